@@ -1,0 +1,78 @@
+"""A hash table from integers to integers that makes no object for an entry."""
+
+from typing import Final, final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+
+_FIRST_SLOTS: Final = 16
+
+
+@final
+class IntMap:
+    """Keys and values are not 0, which stands for absent. Open addressing, at most half full."""
+
+    def __init__(self) -> None:
+        self.count: i64 = 0
+        self._mask: i64 = _FIRST_SLOTS - 1
+        self._cells = vec[i64]([0] * (2 * _FIRST_SLOTS))  # key, value, key, value...
+
+    def get(self, key: i64) -> i64:
+        return self._cells[2 * self._slot(key) + 1]
+
+    def put(self, key: i64, value: i64) -> None:
+        slot = self._slot(key)
+        self._cells[2 * slot + 1] = value
+        if self._cells[2 * slot] == 0:
+            self._cells[2 * slot] = key
+            self.count += 1
+            if 2 * self.count > self._mask:
+                self._grow()
+
+    def pop(self, key: i64) -> i64:
+        cells, mask = self._cells, self._mask
+        hole = self._slot(key)
+        value = cells[2 * hole + 1]
+        if value == 0:
+            return 0
+        self.count -= 1
+        slot = (hole + 1) & mask
+        while cells[2 * slot]:
+            # Close the hole with any later entry that had to probe past it.
+            if (slot - _scatter(cells[2 * slot])) & mask >= (slot - hole) & mask:
+                cells[2 * hole] = cells[2 * slot]
+                cells[2 * hole + 1] = cells[2 * slot + 1]
+                hole = slot
+            slot = (slot + 1) & mask
+        cells[2 * hole] = 0
+        cells[2 * hole + 1] = 0
+        return value
+
+    def items(self) -> list[tuple[int, int]]:
+        """Every entry, in no stated order."""
+        cells = self._cells
+        return [(cells[at], cells[at + 1]) for at in range(0, len(cells), 2) if cells[at]]
+
+    def _slot(self, key: i64) -> i64:
+        cells, mask = self._cells, self._mask
+        slot = _scatter(key) & mask
+        while cells[2 * slot] != key and cells[2 * slot] != 0:
+            slot = (slot + 1) & mask
+        return slot
+
+    def _grow(self) -> None:
+        old = self._cells
+        self._mask = 2 * self._mask + 1
+        self._cells = vec[i64]([0] * (2 * len(old)))
+        at: i64 = 0
+        while at < len(old):
+            if old[at]:
+                slot = self._slot(old[at])
+                self._cells[2 * slot] = old[at]
+                self._cells[2 * slot + 1] = old[at + 1]
+            at += 2
+
+
+def _scatter(key: i64) -> i64:
+    # No product leaves 63 bits, so compiled and plain code agree.
+    return ((key ^ key >> 31) & 0x7FFFFFFF) * 0x9E3779B1 >> 24

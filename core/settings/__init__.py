@@ -1,0 +1,1 @@
+"""The settings file, a table to a module."""

@@ -1,0 +1,1 @@
+"""Market data: what the venue publishes, and readers of historical files."""

@@ -1,0 +1,1 @@
+"""Metrics, load generation and the live web view."""

@@ -1,0 +1,1 @@
+"""Ordering, the journal, snapshots, fan-out and merge."""

@@ -1,0 +1,1 @@
+"""Crossbook: a simulator of the Nasdaq Market Center."""

@@ -1,0 +1,1 @@
+"""Links between processes: shared-memory rings and ZeroMQ."""
