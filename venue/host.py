@@ -8,9 +8,11 @@ from typing import Any
 from ..core.command_writer import CommandWriter
 from ..core.directory import Directory
 from ..core.settings.model import Settings
+from ..feeds.trades import TradeStore
+from ..transport.counters import Counters
 from ..transport.reactor import Reactor
 
-#: Each endpoint's distance from the base port. The rest, up to 19, are for links between processes.
+#: Each endpoint's distance from the base port. Shards, routers and a standby join at `cluster`.
 PORTS = {
     "ouch42": 0,
     "ouch50": 1,
@@ -23,6 +25,7 @@ PORTS = {
     "mold_requests": 8,
     "mold": 9,
     "events": 10,
+    "cluster": 19,
 }
 
 
@@ -39,6 +42,9 @@ class Host:
     now: Callable[[], int]
     #: What the control channel can ask, by name. Arguments and answers are JSON values.
     queries: dict[str, Callable[..., Any]] = field(default_factory=dict)
+    counters: Counters = field(default_factory=Counters)
+    #: Every trade so far. Only the sequencer's process has it.
+    trades: TradeStore | None = None
 
     def address(self, endpoint: str) -> tuple[str, int]:
         return self.settings.live.host, self.settings.live.base_port + PORTS[endpoint]
