@@ -188,4 +188,28 @@ LATE_FILL: Final = define(214, "late_fill", "4758(d)(2)", "the fill came after t
 EXCESS_FILL: Final = define(215, "excess_fill", "4758(d)(2)", "the fill is beyond the child order's size or price")
 DUPLICATE_FILL: Final = define(216, "duplicate_fill", "4758(d)(2)", "the venue reported this fill twice")
 
+# The router
+REJECTED_AWAY: Final = define(300, "rejected_away", "4758(a)(1)(B)", "the away market refused the child order")
+NO_ANSWER: Final = define(301, "no_answer", "4758(d)(1)", "the away market did not answer in time")
+RECALLED: Final = define(302, "recalled", "4758(a)(1)(B)", "the child order was cancelled at the away market")
+SELF_HELP: Final = define(303, "self_help", "NMS 611(b)(1)", "the venue has failed, so its quotes are ignored")
+SELF_HELP_LIFTED: Final = define(304, "self_help_lifted", "NMS 611(b)(1)", "the venue's quotes count again")
+RISK_ORDER_QTY: Final = define(310, "risk_order_qty", "4758(c)", "the order is over the limit on shares")
+RISK_ORDER_VALUE: Final = define(311, "risk_order_value", "4758(c)", "the order is over the limit on value")
+RISK_OPEN_VALUE: Final = define(312, "risk_open_value", "4758(c)", "too much value would be open at away markets")
+RISK_EXECUTED_VALUE: Final = define(313, "risk_executed_value", "4758(c)", "it could pass the day's limit on fills")
+RISK_PRICE: Final = define(314, "risk_price", "4758(c)", "the limit price is too far through the NBBO")
+RISK_DUPLICATE: Final = define(315, "risk_duplicate", "4758(c)", "the same order was routed a moment ago")
+RISK_RESTRICTED: Final = define(316, "risk_restricted", "4758(c)", "the symbol is restricted")
+KILL_SWITCH: Final = define(317, "kill_switch", "4758(c)", "routing is switched off for the firm or account")
+ASSIGNED: Final = define(320, "assigned", "4758(d)(3)(A)", "the position goes to the member whose order it came from")
+LIQUIDATED: Final = define(321, "liquidated", "4758(d)(3)(B)", "a third-party broker closed the position")
+NO_ERROR_POSITIONS: Final = define(322, "no_error_positions", "4758(d)(3)", "the venue has no open error position")
+MEMBER_UNKNOWN: Final = define(323, "member_unknown", "4758(d)(3)(A)(i)", "a position's member is not known")
+TOO_LATE_TO_ASSIGN: Final = define(324, "too_late_to_assign", "4758(d)(3)(A)(ii)", "the time to assign has passed")
+ORDERS_CANCELLED: Final = define(
+    325, "orders_cancelled", "4758(d)(3)(A)(iii)", "the affected orders were cancelled, so positions are liquidated"
+)
+BAD_ROUTING_TABLE: Final = define(326, "bad_routing_table", "4758(a)(1)(A)", "the option cannot have this table")
+
 # The router's own reasons run from 300, those of ITS from 400 and those of NAqcess from 500.

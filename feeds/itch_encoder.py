@@ -11,6 +11,7 @@ from ..core import event_layout as layout
 from ..core.clock import DAY
 from ..core.command_layout import body
 from ..core.documents import decode_event
+from ..core.echoes import accepted_action
 from ..core.errors import CrossbookError
 from ..core.intmap import IntMap
 from ..core.operations import Security
@@ -31,7 +32,6 @@ from ..core.records import (
     uint16,
 )
 from . import itch_layout as itch
-from .echoes import accepted_action
 from .itch_messages import frame
 from .itch_notices import Notices
 

@@ -1,12 +1,12 @@
-"""Operator actions, as the feeds learn of them."""
+"""Operator actions, as followers of the log learn of them."""
 
 from mypy_extensions import i64
 
-from ..core import event_layout as layout
-from ..core.command_layout import body
-from ..core.commands import Command
-from ..core.documents import decode_action
-from ..core.records import REF, SEQ, int64, kind_of, size_of
+from . import event_layout as layout
+from .command_layout import body
+from .commands import Command
+from .documents import decode_action
+from .records import REF, SEQ, int64, kind_of, size_of
 
 
 def accepted_action(batch: bytes, at: i64) -> Command | None:
