@@ -188,6 +188,17 @@ LATE_FILL: Final = define(214, "late_fill", "4758(d)(2)", "the fill came after t
 EXCESS_FILL: Final = define(215, "excess_fill", "4758(d)(2)", "the fill is beyond the child order's size or price")
 DUPLICATE_FILL: Final = define(216, "duplicate_fill", "4758(d)(2)", "the venue reported this fill twice")
 
+# Order entry
+MODIFIED: Final = define(250, "modified", "4756(a)(3)", "its owner lowered its size")
+UNKNOWN_DISPLAY: Final = define(251, "unknown_display", "4751(e)", "no such display instruction")
+BAD_CROSS: Final = define(252, "bad_cross", "4755(a)(1)", "no such cross takes this order now")
+UNKNOWN_PEG: Final = define(253, "unknown_peg", "4703(d)", "no such peg")
+UNKNOWN_ORDER_TYPE: Final = define(254, "unknown_order_type", "4751(f)", "no such order type")
+NOT_OFFERED: Final = define(255, "not_offered", "4751(f)", "this instruction is not in the rulebook")
+FIRM_DISABLED: Final = define(256, "firm_disabled", "4751(c)", "the firm has disabled its order entry")
+LOCATE_REQUIRED: Final = define(257, "locate_required", "SHO 203(b)", "the venue does not locate shares to borrow")
+BAD_REPLACEMENT: Final = define(258, "bad_replacement", "4756(a)(3)", "a replacement keeps the symbol, side and peg")
+
 # The router
 REJECTED_AWAY: Final = define(300, "rejected_away", "4758(a)(1)(B)", "the away market refused the child order")
 NO_ANSWER: Final = define(301, "no_answer", "4758(d)(1)", "the away market did not answer in time")

@@ -17,8 +17,8 @@ DEMO = Account(
     drop_copy_comp_id="DEMODC",
     fix_needs_password=False,
 )
-#: Each protocol has this many session numbers to give out.
-MAX_ACCOUNTS = 8000
+#: Each account may need five of the 32,000 session numbers.
+MAX_ACCOUNTS = 5000
 
 
 class Accounts:
@@ -37,6 +37,9 @@ class Accounts:
         _require_unique(
             "CompID", [name for each in accounts for name in (each.comp_id, each.drop_copy_comp_id) if name]
         )
+        self._by_comp_id = {
+            name: each for each in accounts for name in (each.comp_id, each.drop_copy_comp_id) if name is not None
+        }
         self._by_user = {account.user.lower(): account for account in accounts}
 
     def __iter__(self) -> Iterator[Account]:
@@ -45,10 +48,15 @@ class Accounts:
     def authenticate(self, user: str, password: str) -> Account | None:
         """The account, if the password is its own."""
         account = self._by_user.get(user.lower())
-        return account if account and has_password(account, password) else None
+        return account if account and _has_password(account, password) else None
+
+    def authenticate_fix(self, comp_id: str, password: str) -> Account | None:
+        """The account with this CompID for orders or for drop copies, if the password is its own or it needs none."""
+        account = self._by_comp_id.get(comp_id)
+        return account if account and (not account.fix_needs_password or _has_password(account, password)) else None
 
 
-def has_password(account: Account, password: str) -> bool:
+def _has_password(account: Account, password: str) -> bool:
     """SoupBinTCP ignores case, so every protocol does."""
     return hmac.compare_digest(account.password.lower().encode(), password.lower().encode("utf-8", "replace"))
 

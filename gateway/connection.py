@@ -96,21 +96,22 @@ class Connection:
 
     def finish(self, cause: str = "") -> None:
         """Reads no more, and closes once everything has been sent."""
-        self._report(cause)
+        self.warn(cause)
         self._finishing = True
         self.flush()
 
     def close(self, cause: str = "") -> None:
         if not self.is_open:
             return
-        self._report(cause)
+        self.warn(cause)
         self.is_open = False
         self._backlog = self._unread = b""
         self._reactor.watch(self._peer, None)
         self._peer.close()
         self.conversation.on_close()
 
-    def _report(self, cause: str) -> None:
+    def warn(self, cause: str) -> None:
+        """Logs why the client is about to be disconnected, if there is a cause."""
         if cause and self.is_listening():
             _log.warning("%s is disconnected: %s", self.name, cause)
 

@@ -29,8 +29,8 @@ class Account(Section, frozen=True, kw_only=True):
     on_lock: Literal["adjust", "cancel"] = "adjust"
     stp: Literal["none", "decrement", "cancel_oldest", "cancel_newest"] = "none"
     stp_group: str | None = None
-    #: OUCH 4.2 orders with a TimeInForce over 99999 are good till cancelled, not just for the day.
-    ouch_gtc: bool = False
+    #: OUCH 4.2's TimeInForce over 99999, and FIX's 59=1, mean good till cancelled and not just for the day.
+    allow_gtc: bool = False
 
     def __post_init__(self) -> None:
         _require("user", self.user, r"[A-Za-z0-9][\w-]{0,5}", "1 to 6 letters or digits")
@@ -41,6 +41,8 @@ class Account(Section, frozen=True, kw_only=True):
         for key in ("comp_id", "drop_copy_comp_id"):
             if getattr(self, key) is not None:
                 _require(key, getattr(self, key), r"[\w.-]{1,32}", "1 to 32 letters or digits")
+        if self.stp_group is not None:
+            _require("stp_group", self.stp_group, r"[!-~]{1,8}", "1 to 8 ASCII characters with no space")
         self.require_between(0, 100_000_000, "rate_limit")
 
     @property

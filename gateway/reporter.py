@@ -1,0 +1,198 @@
+"""Follows the event stream, keeps each order up to date, and has its session tell the client."""
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+from ..core import event_layout as layout
+from ..core.clock import DAY
+from ..core.command_layout import BODY, body
+from ..core.documents import decode_event
+from ..core.events import Phase, Status
+from ..core.records import (
+    AUX,
+    LOCATE,
+    PRICE,
+    QTY,
+    REF,
+    SEQ,
+    SESSION,
+    TIME,
+    int32,
+    int64,
+    kind_of,
+    size_of,
+    uint8,
+    uint16,
+)
+from .desk import Desk
+from .orders import ENLARGED, Order
+from .session import OPENS, REFUSED, Session
+
+_SESSION_NUMBERS: Final = 1 << 16
+_WATCHED_NOTES: Final = (b'{"event":"status"', b'{"event":"phase"')
+
+
+@final
+class Reporter:
+    def __init__(self, desk: Desk) -> None:
+        self.desk = desk
+        self.sessions: list[Session] = []
+        self.day: i64 = 0
+        self._by_number: list[Session | None] = [None] * _SESSION_NUMBERS
+        #: The open sessions of each user, in lower case.
+        self.families: dict[str, list[Session]] = {}
+
+    def add(self, session: Session) -> None:
+        self.sessions.append(session)
+        self._by_number[session.number] = session
+
+    def session(self, number: i64) -> Session | None:
+        return self._by_number[number]
+
+    def link_copies(self, newcomer: Session) -> None:
+        """Joins a session that has just opened with its account's drop copy, or the other way about."""
+        family = self.families.setdefault(newcomer.customer.account.user.lower(), [])
+        family.append(newcomer)
+        for copy in family:
+            if copy.protocol == "drop_copy":
+                for session in family:
+                    session.copy = None if session is copy else copy
+
+    def on_events(self, batch: bytes) -> None:
+        seq: i64 = 0
+        at: i64 = 0
+        while at < len(batch):
+            kind = kind_of(batch, at)
+            if kind <= layout.MEMO:
+                session = self._by_number[uint16(batch, at + SESSION)]
+                if session is not None:
+                    seq = int64(batch, at + SEQ)
+                    self._move_to(int64(batch, at + TIME))
+                    self._on_report(session, kind, batch, at)
+            elif kind == layout.NOTE:
+                self._move_to(int64(batch, at + TIME))
+                self._on_note(batch, at)
+            at += size_of(batch, at)
+        self.desk.publish(seq)
+
+    def _move_to(self, time: i64) -> None:
+        desk = self.desk
+        desk.time = time
+        desk.time_of_day = time - self.day * DAY
+        if desk.time_of_day >= DAY:
+            self.day = time // DAY
+            desk.time_of_day = time % DAY
+            for session in self.sessions:
+                if session.is_open:
+                    session.roll(self.day)
+
+    def _on_note(self, batch: bytes, at: i64) -> None:
+        if not batch.startswith(_WATCHED_NOTES, at + BODY):
+            return
+        event = decode_event(body(batch, at))
+        if isinstance(event, Status):
+            locate = uint16(batch, at + LOCATE)
+            if event.state == "trading":
+                self.desk.halted.discard(locate)
+            else:
+                self.desk.halted.add(locate)
+        elif isinstance(event, Phase) and event.phase == "closed":
+            for session in self.sessions:
+                if session.is_open:
+                    session.on_end_of_day()
+
+    def _on_report(self, session: Session, kind: i64, batch: bytes, at: i64) -> None:
+        order = self.desk.orders.get(int64(batch, at + REF))
+        if kind == layout.MEMO:
+            self._on_memo(session, body(batch, at), int64(batch, at + SEQ), order)
+        elif kind == layout.BROKEN:
+            self._on_broken(session, batch, at)
+        elif order is not None and kind < layout.BOOK_ROW:
+            self.desk.report += 1
+            if kind == layout.REPLACED:
+                self._on_replaced(session, order, batch, at)
+            elif kind == layout.REJECTED:
+                self._on_rejected(session, order, batch, at)
+            else:
+                is_over = self._apply(kind, order, batch, at)
+                _tell(session, kind, order, batch, at)
+                if is_over:
+                    session.forget(order)
+
+    def _apply(self, kind: i64, order: Order, batch: bytes, at: i64) -> bool:
+        """Returns whether this is the order's last event."""
+        if kind == layout.ACCEPTED or kind == layout.POSTED:
+            order.leaves = int32(batch, at + QTY)
+        elif kind == layout.MARKED:
+            order.side = uint8(batch, at + AUX)
+        elif kind == layout.CANCELLED or kind == layout.EXECUTED:
+            qty = int32(batch, at + QTY)
+            order.leaves = int32(batch, at + layout.LEAVES)
+            if kind == layout.EXECUTED:
+                order.filled += qty
+                order.notional += qty * int32(batch, at + PRICE)
+                if int64(batch, at + layout.VENUE) == 0:
+                    self.desk.fills.add(int64(batch, at + layout.MATCH), self.desk.report, order)
+            return uint8(batch, at + AUX) & layout.FINAL != 0
+        return False
+
+    def _on_replaced(self, session: Session, order: Order, batch: bytes, at: i64) -> None:
+        old = self.desk.orders.get(order.previous_ref)
+        assert old is not None, "an order was replaced after its last event"
+        order.leaves = int32(batch, at + QTY)
+        order.first_ref = old.first_ref
+        order.filled = old.filled
+        order.notional = old.notional
+        if order.flags & ENLARGED:
+            order.price = order.ranked_price = order.display_price = old.price
+            order.stp = old.stp
+        _tell(session, layout.REPLACED, order, batch, at)
+        session.forget(old)
+        if order.leaves == 0 and next_report(batch, at, order.ref) == 0:
+            session.forget(order)
+
+    def _on_rejected(self, session: Session, order: Order, batch: bytes, at: i64) -> None:
+        _tell(session, layout.REJECTED, order, batch, at)
+        old = self.desk.orders.get(order.previous_ref)
+        if session.live.get(order.key) == order.ref:
+            if order.flags & ENLARGED:
+                if old is not None:
+                    session.live.put(order.key, old.ref)
+            elif order.previous_ref and old is None:
+                session.release(order)
+        session.forget(order)
+
+    def _on_broken(self, session: Session, batch: bytes, at: i64) -> None:
+        desk = self.desk
+        found = desk.fills.find(int64(batch, at + layout.MATCH), int64(batch, at + REF))
+        if found is not None:
+            desk.report += 1
+            desk.broken_report, order = found
+            _tell(session, layout.BROKEN, order, batch, at)
+
+    def _on_memo(self, session: Session, memo: bytes, seq: i64, order: Order | None) -> None:
+        if memo.startswith(OPENS):
+            session.is_open = True
+            self.link_copies(session)
+            session.on_start_of_day()
+        elif not memo.startswith(REFUSED):
+            session.on_memo(memo, seq, order)
+
+
+def _tell(session: Session, kind: i64, order: Order, batch: bytes, at: i64) -> None:
+    session.report(kind, order, batch, at)
+    copy = session.copy
+    if copy is not None:
+        copy.report(kind, order, batch, at)
+
+
+def next_report(batch: bytes, at: i64, ref: i64) -> i64:
+    """Where the order's next report is, if the same command caused one. Otherwise 0."""
+    seq = int64(batch, at + SEQ)
+    at += size_of(batch, at)
+    while at < len(batch) and int64(batch, at + SEQ) == seq:
+        if kind_of(batch, at) < layout.BOOK_ROW and int64(batch, at + REF) == ref:
+            return at
+        at += size_of(batch, at)
+    return 0
