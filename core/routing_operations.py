@@ -53,9 +53,3 @@ class Announce(Internal, frozen=True, kw_only=True, tag="announce"):
     """Carries an event of the router's to the shards, which alone emit events."""
 
     event: bytes
-
-
-class Rejoin(Internal, frozen=True, kw_only=True, tag="rejoin"):
-    """A marker. When it comes back, the router has seen the outcome of everything that it wrote before."""
-
-    token: int

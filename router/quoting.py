@@ -3,7 +3,6 @@
 import math
 from random import Random
 
-from ..core.clock import SECOND
 from ..core.directory import Directory
 from ..core.price import CENT, DOLLAR, on_tick, tick_behind
 from ..core.settings.routing import Routing
@@ -16,8 +15,6 @@ _PULL = 0.002
 _LOT = 100
 #: How often a price has hidden shares behind it, and how often a dark venue has interest.
 _HIDDEN_CHANCE = 0.25
-#: The most moves that one step makes up for, however far the clock has jumped.
-_MAX_MOVES = 20
 
 
 class Quoter:
@@ -27,27 +24,15 @@ class Quoter:
         self._routing = routing
         self._directory = directory
         self._random = Random(f"{seed} quoting")
-        self._interval = round(SECOND / routing.quoting.moves_per_second)
         self._fair: dict[int, float] = {}
         self._turn: list[int] = []
-        self._last = 0
 
-    def step(self, dispatcher: Dispatcher, ledger: Ledger, now: int) -> None:
-        """Makes the moves that have come due. The symbols take turns."""
-        moves = min((now - self._last) // self._interval, _MAX_MOVES)
-        if not moves or ledger.phase == "closed":
+    def move(self, dispatcher: Dispatcher, ledger: Ledger, now: int) -> None:
+        """Moves the fair price of the symbol whose turn it is, and has every venue quote it afresh."""
+        self._turn = self._turn or self._quoted(ledger)
+        locate = self._turn.pop() if self._turn else 0
+        if not locate or locate in ledger.halted or ledger.phase == "closed":
             return
-        self._last = now - (now - self._last) % self._interval
-        for _ in range(moves):
-            self._turn = self._turn or self._quoted(ledger)
-            if self._turn and (locate := self._turn.pop()) not in ledger.halted:
-                self._move(dispatcher, ledger, locate, now)
-
-    def _quoted(self, ledger: Ledger) -> list[int]:
-        named = [self._directory.locate(symbol) for symbol in self._routing.quoting.symbols]
-        return [locate for locate in reversed(named or list(ledger.closes)) if ledger.closes.get(locate)]
-
-    def _move(self, dispatcher: Dispatcher, ledger: Ledger, locate: int, now: int) -> None:
         close = ledger.closes[locate]
         fair = self._fair.get(locate) or ledger.best_price(locate, 1) or close
         shock = self._random.gauss(0, self._routing.quoting.volatility_percent / 100)
@@ -55,6 +40,10 @@ class Quoter:
         for venue in self._routing.venues:
             bids, asks = (self._levels(round(fair), sign, venue.protected) for sign in (1, -1))
             dispatcher.market(venue.name).replace_interest(locate, bids, asks, now, publishes=True)
+
+    def _quoted(self, ledger: Ledger) -> list[int]:
+        named = [self._directory.locate(symbol) for symbol in self._routing.quoting.symbols]
+        return [locate for locate in reversed(named or list(ledger.closes)) if ledger.closes.get(locate)]
 
     def _levels(self, fair: int, sign: int, lit: bool) -> list[Level]:
         quoting, random = self._routing.quoting, self._random

@@ -21,7 +21,6 @@ from ..core.routing_operations import (
     Announce,
     CancelRouted,
     KillSwitch,
-    Rejoin,
     ResolveErrors,
     RoutingTable,
     VenueFault,
@@ -42,12 +41,11 @@ class Router:
     def __init__(self, routing: Routing, seed: int, writer: CommandWriter, directory: Directory) -> None:
         self.routing = routing
         self.ledger = Ledger()
-        #: None while it waits to rejoin.
+        #: None while it catches up with the log.
         self.dispatcher: Dispatcher | None = Dispatcher(routing, seed, writer, self.ledger, 0)
         self._seed = seed
         self._writer = writer
         self._directory = directory
-        self._token = 0
         self._now = 0  # of the event in hand
         #: The last command and parent that were checked, and the verdict, which the children of one sweep share.
         self._checked = (0, 0, 0)
@@ -64,17 +62,15 @@ class Router:
         return save(self.ledger)
 
     def restore(self, snapshot: bytes) -> None:
-        """It then follows the log, but does nothing until it has rejoined."""
+        """It then follows the log, and does nothing until `resume`."""
         self.ledger = load(snapshot)
-        self.dispatcher, self._token, self._checked = None, 0, (0, 0, 0)
+        self.dispatcher, self._checked = None, (0, 0, 0)
 
-    def rejoin(self, token: int) -> None:
-        """Drops what it was doing, and writes a marker. When that comes back, it takes up what the log left open.
-
-        The token must differ from all earlier ones.
-        """
-        self.dispatcher, self._token = None, token
-        self._writer.action(0, 0, Rejoin(token=token))
+    def resume(self, time: int) -> None:
+        """Takes up what the log has left open. Call it once the log has shown all that an earlier life wrote."""
+        self._now = time
+        self.dispatcher = Dispatcher(self.routing, self._seed, self._writer, self.ledger, time)
+        self._later(self._restate_plans)
 
     def obstacle(self, action: ResolveErrors, time: int) -> int:
         """The reason to refuse the action, or 0."""
@@ -165,8 +161,8 @@ class Router:
     def _on_action(self, action: Command | None, locate: int, session: int) -> None:
         ledger = self.ledger
         match action:
-            case Security(prev_close=close) if close is not None:
-                ledger.closes[locate] = max(0, to_price(close))
+            case Security(prev_close=close) if to_price(close) > 0:
+                ledger.closes[locate] = to_price(close)
             case Venue(state="down"):
                 ledger.down[action.venue] = action.cause or "operator"
                 self._recall(lambda child: child.venue == action.venue, reasons.VENUE_DOWN)
@@ -195,9 +191,6 @@ class Router:
                 ledger.tables.pop(action.route, None)
                 if action.venues is not None:
                     ledger.tables[action.route] = action.table
-                self._later(self._restate_plans)
-            case Rejoin(token=self._token):
-                self.dispatcher = Dispatcher(self.routing, self._seed, self._writer, ledger, self._now)
                 self._later(self._restate_plans)
 
     def _recall(self, chosen: Callable[[Child], bool], reason: int, stops: bool = False) -> None:

@@ -89,7 +89,7 @@ class Quoting(Section, frozen=True, kw_only=True):
     enabled: bool = False
     #: With none, every symbol that has a previous close.
     symbols: tuple[str, ...] = ()
-    #: One symbol's quotes move at a time, so this is the rate for all of them together.
+    #: One symbol's quotes move at a time, so this is the rate for all of them together, on the real clock.
     moves_per_second: float = 20
     #: The standard deviation of one move of the fair price.
     volatility_percent: float = 0.02
