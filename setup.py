@@ -1,4 +1,4 @@
-"""Compiles the per-message path with mypyc. The rest of the build is declared in pyproject.toml."""
+"""Compiles the per-message path with mypyc, and the rings. The rest of the build is declared in pyproject.toml."""
 
 import os
 import sys
@@ -21,12 +21,14 @@ def extensions() -> list[Extension]:
         return []
     from mypyc.build import mypycify
 
-    return mypycify(
+    ring = Extension("crossbook.transport._ring", [str(PACKAGE / "transport/_ring.c")])
+    compiled = mypycify(
         ["--follow-imports=silent", "--ignore-missing-imports", "--no-warn-unused-configs", *compiled_sources()],
         opt_level=os.environ.get("CROSSBOOK_OPT_LEVEL", "3"),
         debug_level="0",
         group_name="crossbook._compiled",
     )
+    return [ring, *compiled]
 
 
 setup(ext_modules=extensions())

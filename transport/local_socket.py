@@ -1,0 +1,43 @@
+"""Unix sockets at paths of any length."""
+
+import socket
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+_MAX_PATH_BYTES = 100
+
+
+def listen(path: Path) -> socket.socket:
+    """Only the owner can connect. The caller has made sure that nobody else serves this path."""
+    path.unlink(missing_ok=True)
+    server = socket.socket(socket.AF_UNIX)
+    with _shortened(path) as name:
+        server.bind(name)
+    path.chmod(0o600)
+    server.listen(128)
+    server.setblocking(False)
+    return server
+
+
+def connect(path: Path, timeout: float | None = None) -> socket.socket:
+    peer = socket.socket(socket.AF_UNIX)
+    try:
+        peer.settimeout(timeout)
+        with _shortened(path) as name:
+            peer.connect(name)
+    except OSError:
+        peer.close()
+        raise
+    return peer
+
+
+@contextmanager
+def _shortened(path: Path) -> Iterator[str]:
+    if len(bytes(path)) <= _MAX_PATH_BYTES:
+        yield str(path)
+        return
+    with tempfile.TemporaryDirectory(dir="/tmp") as short:
+        Path(short, "to").symlink_to(path.parent.absolute())
+        yield f"{short}/to/{path.name}"
