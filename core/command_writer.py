@@ -28,6 +28,11 @@ class CommandWriter:
         self._calendar_year: i64 = 0
         self._out = BytesWriter()
 
+    def resume(self, seq: i64, time: i64) -> None:
+        """Goes on from the last command of a recovered log."""
+        self.seq = seq
+        self.time = self._last_time = time
+
     def pending(self) -> i64:
         """How many bytes await `take`."""
         return len(self._out)

@@ -1,6 +1,6 @@
 """How parts plug into a venue. The state of each is a function of the log, so any of them can be rebuilt."""
 
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 
 class Follower(Protocol):
@@ -37,3 +37,14 @@ class Gateway(Follower, Protocol):
 
     def close(self) -> None:
         """Flushes what it has to say, and ends its connections."""
+
+
+@runtime_checkable
+class Timed(Protocol):
+    """A part of a live venue that has work to do at a venue time. Its host wakes it then."""
+
+    @property
+    def next_due(self) -> int:
+        """NEVER if it has nothing to do."""
+
+    def advance(self, time: int) -> None: ...
