@@ -71,14 +71,16 @@ class OrderEntry:
             session = self.reporter.session(number)
             if session is not None:
                 recall_command(session, commands, at)
+                if session.hears_everything:
+                    session.recall_record(commands[at : at + size_of(commands, at)])
             elif kind_of(commands, at) == MEMO and body(commands, at).startswith(OPENS):
                 protocol, user = body(commands, at)[len(OPENS) :].decode().split()
                 self._add(protocol, user, number, int64(commands, at + TIME) // DAY)
             at += size_of(commands, at)
 
     def order_id(self, session: int, ref: int) -> str | None:
-        order = self.desk.orders.get(ref)
-        return order.id.decode("latin-1") if order is not None and order.session == session else None
+        owner = self.reporter.session(session)
+        return None if owner is None else owner.id_of(ref)
 
     def snapshot(self) -> bytes:
         desk = self.desk

@@ -45,8 +45,7 @@ def execution_report(desk: Desk, kind: int, order: Order, batch: bytes, at: int)
         return plain_report(desk, order, CANCELLED) | cancelled
     if kind == events.REPLACED:
         old = desk.orders.get(order.previous_ref)
-        status = {39: REPLACED if order.leaves else FILLED, 41: old and old.id.decode("latin-1")}
-        return plain_report(desk, order, REPLACED) | status
+        return plain_report(desk, order, REPLACED) | {41: old and old.id.decode("latin-1")}
     if kind == events.REJECTED:
         return _rejection(desk, order, int32(batch, at + events.REASON))
     if kind == events.BROKEN:

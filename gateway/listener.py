@@ -43,6 +43,11 @@ class Listener:
         reactor.watch(self._socket, self._accept)
         reactor.every(_TICK_SECONDS, self._tick)
 
+    def adopt(self, peer: socket.socket, origin: str) -> None:
+        """Serves a socket that is already connected."""
+        peer.setblocking(False)
+        self._connections.append(Connection(self._reactor, peer, f"{self._name} client {origin}", self._speak))
+
     def close(self) -> None:
         """Sends what can be sent at once, and ends every connection."""
         if self._socket.fileno() >= 0:
@@ -65,10 +70,8 @@ class Listener:
             if self._is_full() and not self._evict():
                 peer.close()
                 continue
-            peer.setblocking(False)
             peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            name = f"{self._name} client {address[0]}:{address[1]}"
-            self._connections.append(Connection(self._reactor, peer, name, self._speak))
+            self.adopt(peer, f"{address[0]}:{address[1]}")
 
     def _is_full(self) -> bool:
         if len(self._connections) >= self._limits.max_connections:

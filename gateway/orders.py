@@ -10,8 +10,8 @@ from ..core.records import int32, int64, pair
 from ..core.ticket import Ticket
 
 # Order.flags
-#: It took an order's place only to be larger, and has the same name.
-ENLARGED: Final = 1
+#: Its command gave only a size or a price, and its other terms are those of the order that it replaces.
+KEEPS_TERMS: Final = 1
 #: The client was told that it was dead on arrival, and hears no more of it.
 TOLD_DEAD: Final = 2
 TOLD_PENDING: Final = 4

@@ -16,18 +16,17 @@ from librt.strings import (
     write_i64_le,
     write_u32_be,
 )
-from mypy_extensions import i64, u32
+from mypy_extensions import i64, u8, u32
 
 from ..core import codes, reasons
 from ..core import event_layout as events
 from ..core.command_layout import CANCEL_IF_INVALID
-from ..core.records import PRICE, QTY, SEQ, int32, int64, kind_of, size_of
+from ..core.records import PRICE, QTY, REF, SEQ, int32, int64, kind_of, size_of
 from ..core.ticket import Ticket
 from . import reason_codes, terms
 from .customer import Customer
 from .desk import Desk
-from .orders import ENLARGED, TOLD_DEAD, TOLD_PENDING, TOLD_TOO_LATE, Order
-from .reporter import next_report
+from .orders import KEEPS_TERMS, TOLD_DEAD, TOLD_PENDING, TOLD_TOO_LATE, Order
 from .soup_session import SoupOrderSession
 
 #: The price of an order at the market.
@@ -79,7 +78,7 @@ class OuchSession(SoupOrderSession):
         if refusal:
             self.refuse(ticket, key, refusal)
         elif fault or not 0 < ticket.qty <= codes.MAX_SHARES:
-            self.cancel(old, 0, fault or reasons.BAD_SIZE)
+            self.cancel(old, 0, reasons.USER_REQUEST)
         else:
             self.replace(old, ticket, key, CANCEL_IF_INVALID)
 
@@ -147,12 +146,12 @@ class OuchSession(SoupOrderSession):
     def start(self, size: i64, kind: i64) -> BytesWriter:
         """Begins a message with its type and timestamp."""
         out = self.begin(size)
-        out.append(kind)
+        write_byte(out, kind)
         write_i64_be(out, self.desk.time_of_day)
         return out
 
     def _on_replaced(self, order: Order, batch: bytes, at: i64) -> None:
-        if order.flags & ENLARGED:
+        if order.flags & KEEPS_TERMS:
             self._tell_modified(order)
             self.tell_priority(order)
         else:
@@ -160,15 +159,13 @@ class OuchSession(SoupOrderSession):
 
     def _on_rejected(self, order: Order, reason: i64) -> None:
         old = self.desk.orders.get(order.previous_ref)
-        if order.previous_ref == 0 or (old is not None and not order.flags & ENLARGED):
+        if order.previous_ref == 0 or (old is not None and not order.flags & KEEPS_TERMS):
             self.tell_rejected(order, reason)
         elif old is not None:
             self._tell_modified(old)
 
     def _on_posted(self, order: Order, batch: bytes, at: i64) -> None:
         reason = int32(batch, at + events.REASON)
-        if reason == 0:
-            return
         price, shown_ref = int32(batch, at + PRICE), int64(batch, at + events.SHOWN_REF)
         display_price = int32(batch, at + events.DISPLAY_PRICE)
         is_reranked = price != order.ranked_price and reason != reasons.PEGGED
@@ -217,11 +214,9 @@ class OuchSession(SoupOrderSession):
 
 def _look_ahead(order: Order, batch: bytes, at: i64) -> bool:
     """Folds into an acceptance what became of the order at once. Returns whether it is shown at another price."""
-    after = next_report(batch, at, order.ref)
+    after = _next_report(batch, at, order.ref)
     kind = kind_of(batch, after) if after else 0
-    if order.leaves == 0:
-        order.flags |= TOLD_DEAD
-    elif kind == events.CANCELLED:
+    if kind == events.CANCELLED:
         if int32(batch, after + events.REASON) == reasons.IMMEDIATE_OR_CANCEL:
             order.flags |= TOLD_DEAD
     elif kind == events.POSTED and int32(batch, after + events.REASON) not in (0, reasons.PEGGED):
@@ -231,8 +226,23 @@ def _look_ahead(order: Order, batch: bytes, at: i64) -> bool:
     return False
 
 
+def _next_report(batch: bytes, at: i64, ref: i64) -> i64:
+    """Where the order's next report is, if the same command caused one. Otherwise 0."""
+    seq = int64(batch, at + SEQ)
+    at += size_of(batch, at)
+    while at < len(batch) and int64(batch, at + SEQ) == seq:
+        if kind_of(batch, at) < events.BOOK_ROW and int64(batch, at + REF) == ref:
+            return at
+        at += size_of(batch, at)
+    return 0
+
+
 def uint32(data: bytes, at: i64) -> i64:
     return i64(read_u32_be(data, at))
+
+
+def write_byte(out: BytesWriter, value: i64) -> None:
+    out.append(u8(value))
 
 
 def write_uint32(out: BytesWriter, value: i64) -> None:

@@ -12,7 +12,7 @@ from ..core.records import int32, int64, uint8
 from ..core.ticket import Ticket
 from . import terms
 from .orders import Order
-from .ouch import MARKET_PRICE, OuchSession, copy_name, state_of, uint32, write_uint32
+from .ouch import MARKET_PRICE, OuchSession, copy_name, state_of, uint32, write_byte, write_uint32
 from .ouch_messages import INBOUND_42, OUTBOUND_42
 from .reason_codes import reject_of
 
@@ -156,20 +156,20 @@ class Ouch42Session(OuchSession):
         message = order.memo
         out = self.start(_ACCEPTED_SIZE, ord("A")) if old is None else self.start(_REPLACED_SIZE, ord("U"))
         copy_name(out, message, _TOKEN)
-        out.append(uint8(message, _SIDE))
+        write_byte(out, uint8(message, _SIDE))
         write_uint32(out, order.leaves)
         write_i64_le(out, int64(message, _SYMBOL))
         write_uint32(out, order.ranked_price or uint32(message, _PRICE))
         seconds = uint32(message, _TIF)
         write_uint32(out, seconds if order.tif == codes.SGTC else min(seconds, _SYSTEM_HOURS))
         write_i32_le(out, i32(order.mpid))
-        out.append(ord("Z") if conforms else uint8(message, _DISPLAY))
+        write_byte(out, ord("Z") if conforms else uint8(message, _DISPLAY))
         write_i64_be(out, order.ref)
-        out.append(terms.CAPACITY_LETTERS[terms.capacity_of(uint8(message, _CAPACITY))])
-        out.append(uint8(message, _ISO))
+        write_byte(out, terms.CAPACITY_LETTERS[terms.capacity_of(uint8(message, _CAPACITY))])
+        write_byte(out, uint8(message, _ISO))
         write_i32_le(out, read_i32_le(message, _MIN_QTY))
-        out.append(uint8(message, _CROSS))
-        out.append(state_of(order))
+        write_byte(out, uint8(message, _CROSS))
+        write_byte(out, state_of(order))
         if old is not None:
             copy_name(out, old.memo, _TOKEN)
         out.append(ord(" "))
@@ -179,14 +179,14 @@ class Ouch42Session(OuchSession):
         copy_name(out, order.memo, _TOKEN)
         write_uint32(out, qty)
         write_uint32(out, price)
-        out.append(liquidity)
+        write_byte(out, liquidity)
         write_i64_be(out, match)
 
     def tell_cancelled(self, order: Order, qty: i64, reason: i64) -> None:
         out = self.start(_CANCELED_SIZE, ord("C"))
         copy_name(out, order.memo, _TOKEN)
         write_uint32(out, qty)
-        out.append(reason)
+        write_byte(out, reason)
 
     def tell_rejected(self, order: Order, reason: i64) -> None:
         self.tell("J", order, {"reason": reject_of(reason).ouch42})
@@ -211,14 +211,14 @@ def _as_enter(old: Order, data: bytes, start: i64) -> bytes:
     out.truncate(0)
     out.append(ord("O"))
     copy_name(out, data, start + _NEW_TOKEN)
-    out.append(terms.SIDE_LETTERS[old.asked_side])
+    write_byte(out, terms.SIDE_LETTERS[old.asked_side])
     write_i32_le(out, read_i32_le(data, start + _NEW_QTY))
     write_i64_le(out, int64(entered, _SYMBOL))
     write_i64_le(out, int64(data, start + _NEW_PRICE))
     write_i32_le(out, i32(old.mpid))
-    out.append(uint8(data, start + _NEW_DISPLAY))
-    out.append(uint8(entered, _CAPACITY))
-    out.append(uint8(data, start + _NEW_ISO))
+    write_byte(out, uint8(data, start + _NEW_DISPLAY))
+    write_byte(out, uint8(entered, _CAPACITY))
+    write_byte(out, uint8(data, start + _NEW_ISO))
     write_i32_le(out, read_i32_le(data, start + _NEW_MIN_QTY))
-    out.append(uint8(entered, _CROSS))
+    write_byte(out, uint8(entered, _CROSS))
     return out.getvalue()

@@ -20,7 +20,7 @@ from . import terms
 from .customer import Customer
 from .desk import Desk
 from .orders import Order
-from .ouch import MARKET_PRICE, OuchSession, copy_name, state_of, uint32, write_uint32
+from .ouch import MARKET_PRICE, OuchSession, copy_name, state_of, uint32, write_byte, write_uint32
 from .ouch50_options import apply_options, display_letter
 from .ouch_messages import INBOUND_50, OUTBOUND_50, decode_options, encode_options
 from .reason_codes import reject_of
@@ -236,17 +236,17 @@ class Ouch50Session(OuchSession):
             out = self.start(_REPLACED_SIZE + len(appendage), ord("U"))
             write_i32_le(out, read_i32_le(old.memo, _TOKEN))
         write_i32_le(out, read_i32_le(message, _TOKEN))
-        out.append(uint8(message, _SIDE))
+        write_byte(out, uint8(message, _SIDE))
         write_uint32(out, order.leaves)
         write_i64_le(out, int64(message, _SYMBOL))
         write_i64_be(out, order.ranked_price or read_i64_be(message, _PRICE))
-        out.append(uint8(message, _TIF))
-        out.append(ord("Z") if conforms else uint8(message, _DISPLAY))
+        write_byte(out, uint8(message, _TIF))
+        write_byte(out, ord("Z") if conforms else uint8(message, _DISPLAY))
         write_i64_be(out, order.ref)
-        out.append(terms.CAPACITY_LETTERS[terms.capacity_of(uint8(message, _CAPACITY))])
-        out.append(uint8(message, _ISO))
-        out.append(uint8(message, _CROSS))
-        out.append(state_of(order))
+        write_byte(out, terms.CAPACITY_LETTERS[terms.capacity_of(uint8(message, _CAPACITY))])
+        write_byte(out, uint8(message, _ISO))
+        write_byte(out, uint8(message, _CROSS))
+        write_byte(out, state_of(order))
         copy_name(out, message, _ID)
         out.write(appendage)
 
@@ -258,7 +258,7 @@ class Ouch50Session(OuchSession):
         write_i32_le(out, read_i32_le(order.memo, _TOKEN))
         write_uint32(out, qty)
         write_i64_be(out, price)
-        out.append(liquidity)
+        write_byte(out, liquidity)
         write_i64_be(out, match)
         out.write(_NO_OPTIONS)
 
@@ -269,7 +269,7 @@ class Ouch50Session(OuchSession):
         out = self.start(_CANCELED_SIZE, ord("C"))
         write_i32_le(out, read_i32_le(order.memo, _TOKEN))
         write_uint32(out, qty)
-        out.append(reason)
+        write_byte(out, reason)
 
     def tell_rejected(self, order: Order, reason: i64) -> None:
         self.tell("J", order, {"reason": reject_of(reason).ouch50})
@@ -330,15 +330,15 @@ def _as_enter(old: Order, request: bytes, options: dict[str, Any]) -> bytes:
     out.truncate(0)
     out.append(ord("O"))
     write_i32_le(out, read_i32_le(request, _NEW_TOKEN))
-    out.append(ord(options["side"] or " ") if "side" in options else terms.SIDE_LETTERS[old.asked_side])
+    write_byte(out, ord(options["side"] or " ") if "side" in options else terms.SIDE_LETTERS[old.asked_side])
     write_i32_le(out, read_i32_le(request, _NEW_QTY))
     write_i64_le(out, int64(entered, _SYMBOL))
     write_i64_le(out, int64(request, _NEW_PRICE))
-    out.append(uint8(request, _NEW_TIF))
-    out.append(uint8(request, _NEW_DISPLAY))
-    out.append(uint8(entered, _CAPACITY))
-    out.append(uint8(request, _NEW_ISO))
-    out.append(uint8(entered, _CROSS))
+    write_byte(out, uint8(request, _NEW_TIF))
+    write_byte(out, uint8(request, _NEW_DISPLAY))
+    write_byte(out, uint8(entered, _CAPACITY))
+    write_byte(out, uint8(request, _NEW_ISO))
+    write_byte(out, uint8(entered, _CROSS))
     copy_name(out, request, _NEW_ID)
     if options:
         changed = {name: value for name, value in options.items() if name not in ("firm", "route", "side")}

@@ -5,7 +5,7 @@ from mypy_extensions import i64
 from ..core import command_layout as layout
 from ..core.codes import HAS_TERMS
 from ..core.records import AUX, LOCATE, PRICE, QTY, REF, TIME, int32, int64, kind_of, size_of, uint8, uint16
-from .orders import ENLARGED
+from .orders import KEEPS_TERMS
 from .session import REFUSED, Session
 
 
@@ -44,4 +44,4 @@ def _recall_order(session: Session, batch: bytes, at: i64) -> None:
     previous_ref = int64(batch, at + layout.OLD_REF)
     order = session.track(int64(batch, at + REF), ticket, previous_ref, session.key_of(ticket.id, ticket.memo))
     if previous_ref and not uint8(batch, at + AUX) & layout.RESTATE:
-        order.flags = ENLARGED
+        order.flags = KEEPS_TERMS

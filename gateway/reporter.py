@@ -26,7 +26,7 @@ from ..core.records import (
     uint16,
 )
 from .desk import Desk
-from .orders import ENLARGED, Order
+from .orders import KEEPS_TERMS, Order
 from .session import OPENS, REFUSED, Session
 
 _SESSION_NUMBERS: Final = 1 << 16
@@ -40,12 +40,15 @@ class Reporter:
         self.sessions: list[Session] = []
         self.day: i64 = 0
         self._by_number: list[Session | None] = [None] * _SESSION_NUMBERS
+        self._listeners: list[Session] = []
         #: The open sessions of each user, in lower case.
         self.families: dict[str, list[Session]] = {}
 
     def add(self, session: Session) -> None:
         self.sessions.append(session)
         self._by_number[session.number] = session
+        if session.hears_everything:
+            self._listeners.append(session)
 
     def session(self, number: i64) -> Session | None:
         return self._by_number[number]
@@ -61,15 +64,21 @@ class Reporter:
 
     def on_events(self, batch: bytes) -> None:
         seq: i64 = 0
+        rows: i64 = -1  # where a book's rows start, which carry their owners' sessions and not the asker's
         at: i64 = 0
         while at < len(batch):
             kind = kind_of(batch, at)
-            if kind <= layout.MEMO:
+            if kind == layout.BOOK_ROW:
+                rows = at if rows < 0 else rows
+            elif kind <= layout.MEMO:
                 session = self._by_number[uint16(batch, at + SESSION)]
                 if session is not None:
                     seq = int64(batch, at + SEQ)
                     self._move_to(int64(batch, at + TIME))
+                    if session.hears_everything and kind != layout.MEMO:
+                        session.on_event(batch, at if rows < 0 else rows, at)
                     self._on_report(session, kind, batch, at)
+                rows = -1
             elif kind == layout.NOTE:
                 self._move_to(int64(batch, at + TIME))
                 self._on_note(batch, at)
@@ -88,6 +97,9 @@ class Reporter:
                     session.roll(self.day)
 
     def _on_note(self, batch: bytes, at: i64) -> None:
+        for listener in self._listeners:
+            if listener.is_open:
+                listener.on_event(batch, at, at)
         if not batch.startswith(_WATCHED_NOTES, at + BODY):
             return
         event = decode_event(body(batch, at))
@@ -103,6 +115,8 @@ class Reporter:
                     session.on_end_of_day()
 
     def _on_report(self, session: Session, kind: i64, batch: bytes, at: i64) -> None:
+        if kind == layout.POSTED and int32(batch, at + layout.REASON) == 0:
+            return  # it rests as it was accepted, which no protocol reports
         order = self.desk.orders.get(int64(batch, at + REF))
         if kind == layout.MEMO:
             self._on_memo(session, body(batch, at), int64(batch, at + SEQ), order)
@@ -144,22 +158,19 @@ class Reporter:
         order.first_ref = old.first_ref
         order.filled = old.filled
         order.notional = old.notional
-        if order.flags & ENLARGED:
-            order.price = order.ranked_price = order.display_price = old.price
-            order.stp = old.stp
+        if order.flags & KEEPS_TERMS:
+            order.price = order.ranked_price = order.display_price = int32(batch, at + PRICE)
+            order.side, order.tif, order.mpid, order.stp = old.side, old.tif, old.mpid, old.stp
         _tell(session, layout.REPLACED, order, batch, at)
         session.forget(old)
-        if order.leaves == 0 and next_report(batch, at, order.ref) == 0:
-            session.forget(order)
 
     def _on_rejected(self, session: Session, order: Order, batch: bytes, at: i64) -> None:
         _tell(session, layout.REJECTED, order, batch, at)
         old = self.desk.orders.get(order.previous_ref)
         if session.live.get(order.key) == order.ref:
-            if order.flags & ENLARGED:
-                if old is not None:
-                    session.live.put(order.key, old.ref)
-            elif order.previous_ref and old is None:
+            if old is not None and old.key == order.key:
+                session.live.put(order.key, old.ref)
+            elif old is None and order.previous_ref and not order.flags & KEEPS_TERMS:
                 session.release(order)
         session.forget(order)
 
@@ -185,14 +196,3 @@ def _tell(session: Session, kind: i64, order: Order, batch: bytes, at: i64) -> N
     copy = session.copy
     if copy is not None:
         copy.report(kind, order, batch, at)
-
-
-def next_report(batch: bytes, at: i64, ref: i64) -> i64:
-    """Where the order's next report is, if the same command caused one. Otherwise 0."""
-    seq = int64(batch, at + SEQ)
-    at += size_of(batch, at)
-    while at < len(batch) and int64(batch, at + SEQ) == seq:
-        if kind_of(batch, at) < layout.BOOK_ROW and int64(batch, at + REF) == ref:
-            return at
-        at += size_of(batch, at)
-    return 0

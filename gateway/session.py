@@ -19,7 +19,7 @@ from ..core.records import REF, SEQ, int64, kind_of, size_of
 from ..core.ticket import Ticket
 from .customer import Customer
 from .desk import Desk
-from .orders import ENLARGED, Order
+from .orders import KEEPS_TERMS, Order
 from .stream import MessageStream
 from .tokens import Tokens
 
@@ -41,6 +41,8 @@ class Session:
         self.copy: Session | None = None
         #: Whether the event of its opening has come.
         self.is_open = False
+        #: Whether it wants `on_event`.
+        self.hears_everything = False
         self.received: i64 = 0  # messages, by this process
         self.sent: i64 = 0
         #: The reference number of each key's order.
@@ -63,6 +65,9 @@ class Session:
     def release(self, order: Order) -> None:
         """A replacement came to nothing, and the order that it was to replace is gone."""
 
+    def recall_record(self, record: bytes) -> None:
+        """In recovery, each of its commands, if it `hears_everything`."""
+
     def recall_memo(self, memo: bytes) -> None:
         """Does again, in recovery, what the door did to itself when it wrote the memo."""
 
@@ -71,6 +76,9 @@ class Session:
 
     def report(self, kind: i64, order: Order, batch: bytes, at: i64) -> None:
         """Tells of an event. The order is already up to date with it."""
+
+    def on_event(self, batch: bytes, first: i64, at: i64) -> None:
+        """Any note, or any event of this session's, before it is reported. A book's rows run from `first`."""
 
     def on_start_of_day(self) -> None:
         """The stream is new."""
@@ -123,6 +131,11 @@ class Session:
         orders = [self.desk.orders.get(ref) for ref in sorted({ref for _, ref in self.live.items()})]
         return [order for order in orders if order is not None]
 
+    def id_of(self, ref: i64) -> str | None:
+        """The client's name for a live order, if it is this session's."""
+        order = self.desk.orders.get(ref)
+        return order.id.decode("latin-1") if order is not None and order.session == self.number else None
+
     def find(self, key: i64) -> Order | None:
         """An order that the door itself refused has no symbol, and nothing can be asked about it."""
         order = self.desk.orders.get(self.live.get(key))
@@ -147,7 +160,7 @@ class Session:
             return reasons.UNKNOWN_SYMBOL
         if ticket.mpid == 0:
             return reasons.BAD_MPID
-        if self.disabled_firms and ticket.mpid in self.disabled_firms:
+        if len(self.disabled_firms) and ticket.mpid in self.disabled_firms:
             return reasons.FIRM_DISABLED
         return 0
 
@@ -170,7 +183,7 @@ class Session:
         ticket.qty = qty
         ticket.price = ticket.type = ticket.capacity = 0
         ref = self.desk.writer.replace(old.ref, ticket, command_layout.CHAIN_QTY)
-        self.track(ref, ticket, old.ref, old.key).flags = ENLARGED
+        self.track(ref, ticket, old.ref, old.key).flags = KEEPS_TERMS
 
     def refuse(self, ticket: Ticket, key: i64, reason: i64) -> None:
         writer = self.desk.writer

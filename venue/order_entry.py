@@ -39,27 +39,27 @@ class OrderGateway:
     def __init__(self, host: Host) -> None:
         self.listeners: dict[str, Listener] = {}
         self._host = host
-        self._entry = OrderEntry(host.settings, host.writer, host.directory, host.data_dir / "sessions", _PROTOCOLS)
+        self.entry = OrderEntry(host.settings, host.writer, host.directory, host.data_dir / "sessions", _PROTOCOLS)
         self._counted: Counter[tuple[str, str]] = Counter()
         host.queries["accounts"] = self._describe_accounts
 
     def on_events(self, batch: bytes) -> None:
-        self._entry.on_events(batch)
+        self.entry.on_events(batch)
 
     def recall(self, commands: bytes) -> None:
-        self._entry.recall(commands)
+        self.entry.recall(commands)
 
     def snapshot(self) -> bytes:
-        return self._entry.snapshot()
+        return self.entry.snapshot()
 
     def restore(self, snapshot: bytes) -> None:
-        self._entry.restore(snapshot)
+        self.entry.restore(snapshot)
 
     def order_id(self, session: int, ref: int) -> str | None:
-        return self._entry.order_id(session, ref)
+        return self.entry.order_id(session, ref)
 
     def listen(self) -> None:
-        host, entry, limits = self._host, self._entry, self._host.settings.gateways
+        host, entry, limits = self._host, self.entry, self._host.settings.gateways
         for name in _SOUP_ENDPOINTS:
             admit = partial(self._admit_soup, name)
             self.listeners[name] = serve_soup(host.reactor, name, host.address(name), limits, admit)
@@ -85,10 +85,10 @@ class OrderGateway:
             listener.close()
 
     def _admit_soup(self, protocol: str, user: str, password: str) -> SoupSession | None:
-        account = self._entry.accounts.authenticate(user, password)
+        account = self.entry.accounts.authenticate(user, password)
         if account is None:
             return None
-        session = self._entry.session(protocol, account)
+        session = self.entry.session(protocol, account)
         assert isinstance(session, SoupOrderSession)
         return session.soup
 
@@ -96,20 +96,20 @@ class OrderGateway:
         venue = self._host.settings.gateways.comp_id
         if logon[56] != venue:
             raise InputError(f"the TargetCompID must be {venue}, got {logon[56]!r}")
-        account = self._entry.accounts.authenticate_fix(logon[49], logon.get(554, logon.get(96, "")))
+        account = self.entry.accounts.authenticate_fix(logon[49], logon.get(554, logon.get(96, "")))
         if account is None:
             raise InputError(f"wrong CompID or password for {logon[49]!r}")
-        session = self._entry.session("fix" if logon[49] == account.comp_id else "drop_copy", account)
+        session = self.entry.session("fix" if logon[49] == account.comp_id else "drop_copy", account)
         assert isinstance(session, FixSession)
         return session
 
     def _totals(self) -> Counter[tuple[str, str]]:
         totals: Counter[tuple[str, str]] = Counter()
-        for session in self._entry.reporter.sessions:
+        for session in self.entry.reporter.sessions:
             totals[session.protocol, "in"] += session.received
             totals[session.protocol, "out"] += session.sent
             totals[session.protocol, "clients"] += session.connections()
-        totals["", "throttled"] = sum(customer.throttled for customer in self._entry.customers.values())
+        totals["", "throttled"] = sum(customer.throttled for customer in self.entry.customers.values())
         return totals
 
     def _count(self) -> None:
@@ -126,7 +126,7 @@ class OrderGateway:
 
     def _describe_accounts(self) -> list[dict[str, Any]]:
         """For the operator. It holds no password."""
-        return [self._describe(account) for account in self._entry.accounts]
+        return [self._describe(account) for account in self.entry.accounts]
 
     def _describe(self, account: Account) -> dict[str, Any]:
         sessions = [
@@ -138,7 +138,7 @@ class OrderGateway:
                 "messages_in": session.received,
                 "messages_out": session.sent,
             }
-            for session in self._entry.reporter.families.get(account.user.lower(), ())
+            for session in self.entry.reporter.families.get(account.user.lower(), ())
         ]
         return {
             "user": account.user,
@@ -147,6 +147,6 @@ class OrderGateway:
             "drop_copy_comp_id": account.drop_copy_comp_id,
             "cancel_on_disconnect": account.cancel_on_disconnect,
             "rate_limit": account.rate_limit,
-            "rate_limited": self._entry.customers[account.user.lower()].throttled,
+            "rate_limited": self.entry.customers[account.user.lower()].throttled,
             "sessions": sessions,
         }
