@@ -2,10 +2,10 @@
 
 from typing import Final, final
 
-from librt.strings import BytesWriter, write_i16_be, write_i32_be, write_i32_le, write_i64_be, write_i64_le
+from librt.strings import BytesWriter, write_i32_be, write_i32_le, write_i64_be, write_i64_le, write_u16_be
 from librt.vecs import append, vec
 from msgspec import msgpack
-from mypy_extensions import i16, i32, i64
+from mypy_extensions import i32, i64, u8, u16
 
 from ..core import event_layout as layout
 from ..core.clock import DAY
@@ -22,6 +22,7 @@ from ..core.records import (
     QTY,
     REF,
     SEQ,
+    SESSION,
     TIME,
     int32,
     int64,
@@ -33,7 +34,10 @@ from ..core.records import (
 )
 from . import itch_layout as itch
 from .itch_messages import frame
-from .itch_notices import Notices
+from .itch_notices import Notices, opens_day
+
+#: A MEMO of this session holds a message from history, such as an imbalance, that the feed is to repeat.
+RELAY_SESSION: Final = 2
 
 _SNAPSHOT_VERSION: Final = 1
 _SHARES_MASK: Final = 0xFFFFFFFF
@@ -44,7 +48,8 @@ class ItchEncoder:
     """Gives the same bytes however the events are cut into batches. Each message follows its 2-byte length."""
 
     def __init__(self) -> None:
-        self.count: i64 = 0  # of the messages so far
+        #: For each day that began in the last batch: where in the result its first message is, and the day.
+        self.openings: list[tuple[int, int]] = []
         self.notices = Notices()
         self._in_day = False
         self._stocks = vec[i64]()  # packed symbols, by locate
@@ -53,38 +58,37 @@ class ItchEncoder:
         self._out = BytesWriter()
 
     def encode(self, batch: bytes) -> bytes:
+        self.openings.clear()
         self._encode(batch, 0, len(batch))
         return self._take()
 
     def encode_resting(self, adds: bytes) -> bytes:
         """ADD records as the orders of a snapshot, which are no part of the feed."""
-        count = self.count
         at: i64 = 0
         while at < len(adds):
             self._write_add(adds, at)
             at += layout.ADD_SIZE
-        self.count = count
         return self._take()
 
     def snapshot(self) -> bytes:
-        return msgpack.encode((_SNAPSHOT_VERSION, self.count, self.notices, sorted(self._attributed.items())))
+        return msgpack.encode((_SNAPSHOT_VERSION, self.notices, sorted(self._attributed.items())))
 
     def restore(self, snapshot: bytes) -> None:
-        state = msgpack.decode(snapshot or ItchEncoder().snapshot(), type=tuple[int, int, Notices, list[list[int]]])
+        state = msgpack.decode(snapshot or ItchEncoder().snapshot(), type=tuple[int, Notices, list[list[int]]])
         if state[0] != _SNAPSHOT_VERSION:
             raise CrossbookError(f"the ITCH feed's snapshot has version {state[0]}, not {_SNAPSHOT_VERSION}")
-        self.count, self.notices = state[1], state[2]
+        self.notices = state[1]
         self._in_day = self.notices.in_day()
         for locate, listing in self.notices.listings.items():
             self._name(locate, listing.security.symbol)
         self._attributed = IntMap()
-        for ref, entry in state[3]:
+        for ref, entry in state[2]:
             self._attributed.put(ref, entry)
 
     def _encode(self, batch: bytes, at: i64, end: i64) -> None:
         while at < end:
             kind = kind_of(batch, at)
-            if kind < layout.ADD:
+            if kind < layout.MEMO:
                 pass
             elif kind == layout.ADD:
                 self._add(batch, at)
@@ -96,6 +100,8 @@ class ItchEncoder:
                 at = self._note(batch, at)
             elif kind == layout.ECHO:
                 self._echo(batch, at)
+            elif kind == layout.MEMO and uint16(batch, at + SESSION) == RELAY_SESSION:
+                self._publish(self.notices.relay(uint16(batch, at + LOCATE), int64(batch, at + TIME), body(batch, at)))
             at += size_of(batch, at)
 
     def _add(self, batch: bytes, at: i64) -> None:
@@ -198,7 +204,7 @@ class ItchEncoder:
 
     def _forget(self, ref: i64, shares: i64) -> i64:
         """Takes shares from a display, and returns its attribution."""
-        entry = self._attributed.get(ref) if self._attributed.count else 0
+        entry = self._attributed.get(ref)
         if entry & _SHARES_MASK > shares:
             self._attributed.put(ref, entry - shares)
         elif entry:
@@ -207,26 +213,24 @@ class ItchEncoder:
 
     def _start(self, kind: i64, size: i64, batch: bytes, at: i64, ref: i64) -> None:
         out = self._out
-        self.count += 1
-        write_i16_be(out, i16(size))
-        out.append(kind)
-        locate = uint16(batch, at + LOCATE)
-        out.append(locate >> 8)
-        out.append(locate & 0xFF)
+        write_u16_be(out, u16(size))
+        out.append(u8(kind))
+        write_u16_be(out, u16(uint16(batch, at + LOCATE)))
         write_i64_be(out, int64(batch, at + TIME) % DAY)
         write_i64_be(out, ref)
 
     def _write_terms(self, batch: bytes, at: i64, side: i64) -> None:
         out = self._out
-        out.append(side)
+        out.append(u8(side))
         write_i32_be(out, i32(int32(batch, at + QTY)))
         write_i64_le(out, self._stocks[uint16(batch, at + LOCATE)])
         write_i32_be(out, i32(int32(batch, at + PRICE)))
 
     def _publish(self, messages: list[bytes]) -> None:
         for message in messages:
+            if opens_day(message):
+                self.openings.append((len(self._out), self.notices.day))
             self._out.write(frame(message))
-        self.count += len(messages)
         self._in_day = self.notices.in_day()
 
     def _take(self) -> bytes:

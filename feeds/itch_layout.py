@@ -18,7 +18,6 @@ def _offset(kind: str, field: str) -> i64:
 #: The length that goes before each message in a file or a datagram.
 PREFIX: Final = 2
 
-DIRECTORY: Final = 0x52  # R
 ADD: Final = 0x41  # A
 ADD_ATTRIBUTED: Final = 0x46  # F
 EXECUTED: Final = 0x45  # E
@@ -27,7 +26,6 @@ CANCEL: Final = 0x58  # X
 DELETE: Final = 0x44  # D
 REPLACE: Final = 0x55  # U
 TRADE: Final = 0x50  # P
-CROSS: Final = 0x51  # Q
 
 BID: Final = 0x42  # B
 ASK: Final = 0x53  # S
@@ -42,6 +40,7 @@ CANCEL_SIZE: Final = _size("X")
 DELETE_SIZE: Final = _size("D")
 REPLACE_SIZE: Final = _size("U")
 TRADE_SIZE: Final = _size("P")
+HEADER_SIZE: Final = _offset("A", "ref")
 
 LOCATE: Final = _offset("A", "locate")
 TIMESTAMP: Final = _offset("A", "timestamp")
@@ -60,6 +59,3 @@ EXECUTION_PRICE: Final = _offset("C", "price")
 NEW_REF: Final = _offset("U", "new_ref")
 NEW_SHARES: Final = _offset("U", "shares")
 NEW_PRICE: Final = _offset("U", "price")
-CROSS_SHARES: Final = _offset("Q", "shares")
-CROSS_STOCK: Final = _offset("Q", "stock")
-CROSS_PRICE: Final = _offset("Q", "price")

@@ -1,14 +1,13 @@
 """The layout of every TotalView-ITCH 5.0 message, and a codec that works from it.
 
-A field is `name:format`, in `struct` codes: B, H, I and Q are unsigned and big-endian, and `8s` is text
-with spaces on the right. Prices have four decimals, but for the eight of `V`.
+Prices have four decimals, but for the eight of `V`.
 """
 
 from collections.abc import Iterator
-from struct import Struct, calcsize
 from typing import Any
 
 from ..core.errors import InputError
+from ..gateway.layouts import Layout
 
 #: `timestamp` is six bytes of nanoseconds since midnight, here joined to the two of the tracking number.
 _HEADER = "type:1s locate:H timestamp:Q"
@@ -42,20 +41,6 @@ _BODIES = {
     "O": "stock:8s eligible:1s lowest:I highest:I near:I near_time:Q lower:I upper:I",
 }
 
-
-class Layout:
-    def __init__(self, declaration: str) -> None:
-        self.formats = dict(field.split(":") for field in declaration.split())
-        self.struct = Struct(">" + "".join(self.formats.values()))
-        self.size = self.struct.size
-        #: The width of each text field, and 0 for a number.
-        self.widths = {name: calcsize(code) if code.endswith("s") else 0 for name, code in self.formats.items()}
-
-    def offset(self, name: str) -> int:
-        before = list(self.formats.values())[: list(self.formats).index(name)]
-        return calcsize(">" + "".join(before))
-
-
 LAYOUTS = {kind: Layout(f"{_HEADER} {body}") for kind, body in _BODIES.items()}
 #: GLIMPSE's End of Snapshot, which has no header.
 LAYOUTS["G"] = Layout("type:1s sequence:20s")
@@ -63,14 +48,8 @@ LAYOUTS["G"] = Layout("type:1s sequence:20s")
 
 def encode(type: str, **fields: Any) -> bytes:
     """One message. A field that is left out is zero or spaces."""
-    layout = LAYOUTS[type]
-    fields["type"] = type
-    fields["timestamp"] = fields.get("timestamp", 0) | fields.get("tracking", 0) << _TIMESTAMP_BITS
-    values = [
-        fields.get(name, "").encode("latin-1", "replace").ljust(width) if width else fields.get(name, 0)
-        for name, width in layout.widths.items()
-    ]
-    return layout.struct.pack(*values)
+    timestamp = fields.get("timestamp", 0) | fields.get("tracking", 0) << _TIMESTAMP_BITS
+    return LAYOUTS[type].encode(fields | {"type": type, "timestamp": timestamp})
 
 
 def decode(message: bytes) -> dict[str, Any]:
@@ -80,10 +59,7 @@ def decode(message: bytes) -> dict[str, Any]:
         raise InputError(f"{message[:1]!r} is not a type of ITCH 5.0 message")
     if len(message) != layout.size:
         raise InputError(f"an ITCH message of type {chr(message[0])} has {layout.size} bytes, got {len(message)}")
-    fields: dict[str, Any] = {
-        name: value.decode("latin-1").rstrip(" ") if width else value
-        for (name, width), value in zip(layout.widths.items(), layout.struct.unpack(message), strict=True)
-    }
+    fields = layout.decode(message)
     if "timestamp" in fields:
         fields["tracking"], fields["timestamp"] = divmod(fields["timestamp"], 1 << _TIMESTAMP_BITS)
     return fields

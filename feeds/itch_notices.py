@@ -1,15 +1,17 @@
 """The ITCH messages that are not about one order: the day, the directory, trading states and crosses."""
 
 from decimal import Decimal
-from typing import Any, Final
+from typing import Any, Final, Literal
 
 from msgspec import Struct, field
 
 from ..core import events
 from ..core.clock import DAY, SECOND, parse_time
+from ..core.codes import MAX_SHARES
+from ..core.operations import Listing as Market
 from ..core.operations import Security
 from ..core.price import DOLLAR
-from .itch_messages import encode
+from .itch_messages import decode, encode
 
 #: A cross takes its match number from here, because the trades in it have used up the engine's own.
 CROSS_MATCHES: Final = 1 << 48
@@ -19,6 +21,8 @@ _DAY_EVENTS = "OSQME"
 _EVENTS_BY_PHASE = {"pre_market": 2, "market": 3, "post_market": 4, "closed": 5}
 _CATEGORIES = {"NASDAQ": "Q", "NYSE": "N", "AMEX": "A", "ARCA": "P"}
 _CLASSES = {"stock": ("C", "Z"), "etp": ("Q", "I"), "right": ("R", "Z"), "warrant": ("W", "Z")}
+_MARKETS: dict[str, Market] = {"Q": "NASDAQ", "G": "NASDAQ", "S": "NASDAQ", "": "NASDAQ", "N": "NYSE", "A": "AMEX"}
+_KINDS: dict[str, Literal["stock", "right", "warrant"]] = {"R": "right", "W": "warrant"}
 _STATES = {"trading": "T", "halted": "H", "quoting": "Q", "paused": "P"}
 _REASONS = {
     "news": "T1",
@@ -106,6 +110,19 @@ class Notices(Struct, array_like=True):
         messages = self._symbol_note(locate, time, event) if locate in self.listings else []
         return messages if self.in_day() else []
 
+    def relay(self, locate: int, time: int, message: bytes) -> list[bytes]:
+        """A message from history, under our own locate and match numbers. No system event goes out twice."""
+        fields: dict[str, Any] = decode(message) | {"locate": locate, "timestamp": time % DAY, "tracking": 0}
+        if fields.get("event") == "C":
+            return self.end_day(time) if self.in_day() else []
+        messages = [] if self.in_day() else self.start_day(time)
+        if fields["type"] == "S":
+            return messages + self._reach(time, _DAY_EVENTS.find(fields["event"]) + 1)
+        if fields["type"] == "Q":
+            self.crosses += 1
+            fields["match"] = CROSS_MATCHES + self.crosses
+        return [*messages, encode(**fields)]
+
     def _symbol_note(self, locate: int, time: int, event: events.Event) -> list[bytes]:
         listing = self.listings[locate]
         match event:
@@ -130,9 +147,12 @@ class Notices(Struct, array_like=True):
         if event.phase == "closed" and self.stage < _EVENTS_BY_PHASE["pre_market"]:
             return []  # a log that starts at night has no day to end
         messages = [] if self.in_day() and self.day == time // DAY else self.start_day(time)
-        codes = _DAY_EVENTS[self.stage : _EVENTS_BY_PHASE[event.phase]]
+        return messages + self._reach(time, _EVENTS_BY_PHASE[event.phase])
+
+    def _reach(self, time: int, stage: int) -> list[bytes]:
+        codes = _DAY_EVENTS[self.stage : stage]
         self.stage += len(codes)
-        return messages + [_system_event(time, code) for code in codes]
+        return [_system_event(time, code) for code in codes]
 
     def _status(self, locate: int, time: int, status: events.Status) -> list[bytes]:
         listing = self.listings[locate]
@@ -211,6 +231,25 @@ class Notices(Struct, array_like=True):
 
     def _message(self, kind: str, locate: int, time: int, **fields: Any) -> bytes:
         return encode(kind, locate=locate, timestamp=time % DAY, stock=self.listings[locate].security.symbol, **fields)
+
+
+def security_of(fields: dict[str, Any]) -> Security:
+    """The symbol that a message names, with its terms if the message is a directory entry."""
+    if fields["type"] != "R":
+        return Security(symbol=fields["stock"])
+    kind = _KINDS.get(fields["classification"], "stock")
+    return Security(
+        symbol=fields["stock"],
+        listing=_MARKETS.get(fields["category"], "ARCA"),
+        tier=2 if fields["tier"] == "2" else 1,
+        round_lot=min(fields["round_lot"], MAX_SHARES) or 100,
+        kind="etp" if fields["etp"] == "Y" else kind,
+        test_issue=fields["authenticity"] == "T",
+    )
+
+
+def opens_day(message: bytes) -> bool:
+    return message.startswith(b"S") and message.endswith(b"O")
 
 
 def _system_event(time: int, code: str) -> bytes:

@@ -33,6 +33,8 @@ def read_symbol_file(path: Path) -> list[Security]:
             securities.append(_security(row))
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
+    if not securities:
+        raise InputError(f"{path}: it lists no symbol")
     return securities
 
 
@@ -47,13 +49,20 @@ def _rows(path: Path) -> Iterator[tuple[int, dict[str, str]]]:
             cells = _cells(line, delimiter)
         except csv.Error as error:
             raise InputError(f"{path}, line {number}: {error}") from None
-        if not any(cells) or cells[0].lower().startswith(("file creation time", "#")) or _names(cells) == columns:
+        if not any(cells) or _is_remark(cells) or _names(cells) == columns:
             continue
         if len(cells) < len(columns) or any(cells[len(columns) :]):
             raise InputError(f"{path}, line {number}: expected {len(columns)} columns, got {len(cells)}")
         yield number, dict(zip(columns, cells, strict=False))
     if not columns:
         raise InputError(f"{path}: no header with a Symbol column, as in nasdaqlisted.txt or otherlisted.txt")
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """A comment, Nasdaq's closing line, or a spreadsheet's row of totals."""
+    words = [cell.lower() for cell in cells if any(map(str.isalpha, cell))]
+    is_closing_line = any(word.startswith("file creation time") for word in words)
+    return cells[0].startswith("# ") or is_closing_line or (words == ["total"] and len(cells) > 1)
 
 
 def _header(line: str) -> tuple[str, list[str]]:

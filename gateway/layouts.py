@@ -10,7 +10,8 @@ class Layout:
     def __init__(self, declaration: str) -> None:
         self._formats = dict(field.split(":") for field in declaration.split())
         self._widths = {name: calcsize(code) if code.endswith("s") else 0 for name, code in self._formats.items()}
-        self._struct = Struct(">" + "".join(self._formats.values()))
+        self.codes = "".join(self._formats.values())
+        self._struct = Struct(">" + self.codes)
         self.size = self._struct.size
 
     def __contains__(self, name: str) -> bool:
