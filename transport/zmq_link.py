@@ -31,7 +31,7 @@ _DIAL_SECONDS = 3
 _EVENTS, _POLLIN = int(zmq.EVENTS), int(zmq.POLLIN)
 
 
-class _Inbox(Source):
+class Inbox(Source):
     """Reads a ZeroMQ socket in a reactor. Its descriptor signals only changes, so it is asked before each sleep."""
 
     def __init__(self, reactor: Reactor, socket: Socket, on_readable: Callable[[], None]) -> None:
@@ -127,7 +127,7 @@ class ZmqHub:
             cause = os.strerror(error.errno or 0)
             raise CrossbookError(f"cannot listen for the cluster on {address[0]}:{address[1]}: {cause}") from None
         self.port = int(self._socket.get_string(zmq.LAST_ENDPOINT).rpartition(":")[2])
-        self._inboxes = [_Inbox(reactor, self._guard, self._authorize), _Inbox(reactor, self._socket, self._receive)]
+        self._inboxes = [Inbox(reactor, self._guard, self._authorize), Inbox(reactor, self._socket, self._receive)]
         reactor.every(_HEARTBEAT_MS / 4000, self._drop_the_dead, urgent=True)
 
     def close(self) -> None:
@@ -187,7 +187,7 @@ def dial_zmq(reactor: Reactor, address: tuple[str, int], secret: str) -> Link:
             inbox.close(_FAREWELL_MS)
 
     link = ZmqLink(partial(socket.send, flags=zmq.DONTWAIT), release)
-    inboxes = [_Inbox(reactor, socket, lambda: link.receive(socket.recv())), _Inbox(reactor, monitor, on_news)]
+    inboxes = [Inbox(reactor, socket, lambda: link.receive(socket.recv())), Inbox(reactor, monitor, on_news)]
     return link
 
 

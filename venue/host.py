@@ -25,6 +25,7 @@ PORTS = {
     "mold_requests": 8,
     "mold": 9,
     "events": 10,
+    "event_requests": 11,
     "cluster": 19,
 }
 
