@@ -121,16 +121,19 @@ class MockMarket:
         book = self.books[locate]
         self._writer.away_quote(locate, self._packed, 0, book.quote(1), book.quote(-1))
         self.quotes_written[locate] += 1
+        last = {fill.order: fill for fill in fills}
         for fill in fills:
-            if fill.order.child is not None:
-                self._write_fill(fill.order.child, fill, fill.qty, 0)
-                if self._strikes("duplicate", self.settings.duplicate_percent, now):
-                    self._write_fill(fill.order.child, fill, fill.qty, layout.DUPLICATE_FILL)
-        for fill in {fill.order: fill for fill in fills if not fill.order.qty}.values():
-            if fill.order.child is not None:
-                if self._strikes("excess", 0, now):
-                    self._write_fill(fill.order.child, fill, _EXCESS_QTY, 0)
-                self.cancel(fill.order.child, reasons.RETURNED_UNFILLED)
+            child = fill.order.child
+            if child is None:
+                continue
+            completes = not fill.order.qty and last[fill.order] is fill
+            self._write_fill(
+                child, fill, fill.qty + (_EXCESS_QTY if completes and self._strikes("excess", 0, now) else 0), 0
+            )
+            if self._strikes("duplicate", self.settings.duplicate_percent, now):
+                self._write_fill(child, fill, fill.qty, layout.DUPLICATE_FILL)
+            if completes:
+                self.cancel(child, reasons.RETURNED_UNFILLED)
 
     def _write_fill(self, child: Child, fill: Fill, qty: int, aux: int) -> None:
         rate = -self._rebate if fill.added else self._fee

@@ -61,7 +61,7 @@ def plans(routing: Routing, changes: Mapping[str, Table] | None = None) -> dict[
         "LIST": Plan(reasons.ROUTE_LIST, (_AUCTION, *everywhere("LIST")), auctions="primary"),
         "CART": Plan(reasons.ROUTE_CART, (*affiliates, _BOOK)),
         "QDRK": Plan(reasons.ROUTE_QDRK, (_BOOK, *_visit(dark["QDRK"]))),
-        "QCST": Plan(reasons.ROUTE_QCST, (_BOOK, *_visit(dark["QCST"] + lit["QCST"]))),
+        "QCST": Plan(reasons.ROUTE_QCST, (_BOOK, *_visit(dark["QCST"]), *_visit(lit["QCST"]))),
     }
 
 
