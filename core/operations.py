@@ -1,9 +1,11 @@
 """What operators, other markets and the venue itself put into the log."""
 
 import datetime as dt
+import re
 from typing import Literal
 
 from .commands import Amount, Command, Side
+from .errors import InputError
 from .plans import Plan
 from .settings.rules import Rules
 
@@ -95,6 +97,14 @@ class CorporateAction(Command, frozen=True, kw_only=True, tag="corporate_action"
     dividend: Amount | None = None
     split: str | None = None
     election: Literal["cash", "stock"] | None = None
+
+
+def split_ratio(split: str) -> tuple[int, int]:
+    """The new shares, and the old ones that they are for."""
+    found = re.fullmatch(r"\s*(\d{1,6})\s*(?::|/|-?for-?)\s*(\d{1,6})\s*", split, re.IGNORECASE)
+    if not found or not int(found[1]) or not int(found[2]):
+        raise InputError(f"expected a split such as 3:2, got {split!r}")
+    return int(found[1]), int(found[2])
 
 
 class SetShortSaleTest(Command, frozen=True, kw_only=True, tag="short_sale_test"):

@@ -114,6 +114,7 @@ DISCONNECTED: Final = define(102, "disconnected", "4756(a)(3)", "the account can
 SYSTEM_FAULT: Final = define(103, "system_fault", "4758(d)(1)", "a system fault affected it")
 NOT_FILLED_AWAY: Final = define(104, "not_filled_away", "4751(f)(9)", "the away market did not fill it")
 UNPRICED_REMAINDER: Final = define(105, "unpriced_remainder", "4751(f)(12)", "an unpriced order does not rest")
+ENDLESS_REPRICING: Final = define(106, "endless_repricing", "4703(d)", "it and another order kept moving each other")
 
 # Priced or repriced
 PRICE_TO_COMPLY: Final = define(

@@ -1,0 +1,76 @@
+"""Whether an accepted order goes to work now or waits, and what ends its wait (Rules 4751(h) and 4752(a)(7))."""
+
+from mypy_extensions import i64
+
+from ..core import codes, reasons
+from .book import Book
+from .listing_auctions import auction_ahead, follows_listing, send_to_auction
+from .order import HELD, LATE, SUSPENDED, Order, by_stamp
+from .placement import work
+from .pricing import is_collared
+from .resting import hold, lift
+from .routing import route
+from .schedule import MARKET_HOURS, PRE_MARKET
+from .settling import settle
+
+
+def admit(book: Book, order: Order, reason: i64 = 0) -> None:
+    """Takes a working order that has its timestamp."""
+    auction = auction_ahead(book, order)
+    if auction:
+        send_to_auction(book, order, auction)
+        return
+    wait = why_it_waits(book, order)
+    if wait:
+        if is_for_market_hours(order) and is_just_before_open(book):
+            order.flags |= LATE
+        hold(book, order, wait)
+    elif order.terms.trip is None:
+        work(book, order, reason)
+    else:
+        route(book, order, reason)
+
+
+def why_it_waits(book: Book, order: Order) -> i64:
+    if order.type >= codes.MOO:
+        return reasons.AWAITS_OPEN if is_on_open(order) else reasons.AWAITS_CLOSE
+    halt = book.halt
+    if halt is not None and not halt.quoting:
+        return reasons.AWAITS_IPO if halt.cause == reasons.HALT_IPO else reasons.AWAITS_REOPENING
+    if is_for_market_hours(order) and book.phase != MARKET_HOURS:
+        return reasons.AWAITS_MARKET_HOURS
+    return reasons.AWAITS_OPEN if book.phase == PRE_MARKET and follows_listing(order) else 0
+
+
+def is_on_open(order: Order) -> bool:
+    return codes.MOO <= order.type <= codes.OIO
+
+
+def is_on_close(order: Order) -> bool:
+    return codes.MOC <= order.type <= codes.IO
+
+
+def is_for_market_hours(order: Order) -> bool:
+    return order.tif >= codes.MIOC and order.type < codes.MOO and order.type != codes.SUPPLEMENTAL
+
+
+def is_just_before_open(book: Book) -> bool:
+    return book.phase == PRE_MARKET and book.out.time >= book.context.day.open_cutoff
+
+
+def release_held(book: Book) -> None:
+    """The held orders that need wait no longer join the book, with the time priority of their entry."""
+    has_released = False
+    for order in sorted(book.held.values(), key=by_stamp):
+        if order.state != HELD or order.flags & SUSPENDED or why_it_waits(book, order):
+            continue
+        if book.trading or not (order.is_immediate() or is_collared(order)):
+            lift(book, order)
+            order.flags &= ~LATE
+            admit(book, order, reasons.RELEASED)
+            has_released = True
+            if book.unsettled:
+                settle(book)
+    if has_released:
+        book.bids.restore_time_priority()
+        book.asks.restore_time_priority()

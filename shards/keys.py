@@ -1,0 +1,41 @@
+"""Signed prices, so that one code path serves both sides of the book.
+
+A buy's key is its price, and a sell's key is its price negated. On either side a higher key is more
+aggressive, `min` applies a limit, and two opposite keys can trade when their sum is not negative.
+"""
+
+from typing import Final
+
+from mypy_extensions import i64
+
+from ..core.price import CENT, DOLLAR, MAX_PRICE
+
+#: The limit of an order that has no price.
+UNBOUNDED: Final = 1 << 40
+#: The best key of an empty side.
+NO_QUOTE: Final = -(1 << 40)
+
+
+def price_of(key: i64) -> i64:
+    """0 for UNBOUNDED and NO_QUOTE."""
+    price = key if key > 0 else -key
+    return price if price <= MAX_PRICE else 0
+
+
+def is_price(key: i64, sign: i64) -> bool:
+    """Whether the key stands for a possible price on the side: 1 buys and -1 sells."""
+    return 0 < key * sign <= MAX_PRICE
+
+
+def floor_tick(key: i64) -> i64:
+    """The nearest tick that is no more aggressive."""
+    return key if -DOLLAR < key < DOLLAR else key // CENT * CENT
+
+
+def ceil_tick(key: i64) -> i64:
+    return -floor_tick(-key)
+
+
+def behind(key: i64) -> i64:
+    """The nearest tick that is less aggressive."""
+    return floor_tick(key - 1)

@@ -1,0 +1,199 @@
+"""The price levels of one side, each a queue in execution order (Rule 4757(a)(1))."""
+
+from typing import Final, final
+
+from librt.vecs import vec
+from mypy_extensions import i64
+from sortedcontainers import SortedDict
+
+from .keys import NO_QUOTE
+from .order import PEGGED, Order, by_stamp
+
+#: An emptied level is kept, because its price is likely to be used again. These two bound the cost.
+_GAP_LEVELS: Final = 32
+_SPARE_LEVELS: Final = 512
+
+
+@final
+class Level:
+    """One queue: the entries displayed at this price, then the others, each part in time order."""
+
+    def __init__(self, key: i64) -> None:
+        self.key = key
+        self.displayed: i64 = 0  # shares shown at this price, wherever they rank
+        self.pegged: i64 = 0  # how many of those belong to pegs
+        self.first: Order | None = None
+        self.last_displayed: Order | None = None
+        self.last: Order | None = None
+        self.better: Level | None = None
+        self.worse: Level | None = None
+
+    def first_undisplayed(self) -> Order | None:
+        last = self.last_displayed
+        return self.first if last is None else last.behind
+
+    def entries(self) -> list[Order]:
+        entries = []
+        entry = self.first
+        while entry is not None:
+            entries.append(entry)
+            entry = entry.behind
+        return entries
+
+    def append(self, entry: Order) -> None:
+        if entry.display == self.key:
+            ahead = self.last_displayed
+            self.last_displayed = entry
+        else:
+            ahead = self.last
+        if ahead is None:
+            behind = self.first
+            self.first = entry
+        else:
+            behind = ahead.behind
+            ahead.behind = entry
+        entry.ahead = ahead
+        entry.behind = behind
+        if behind is None:
+            self.last = entry
+        else:
+            behind.ahead = entry
+
+    def remove(self, entry: Order) -> None:
+        ahead, behind = entry.ahead, entry.behind
+        if ahead is None:
+            self.first = behind
+        else:
+            ahead.behind = behind
+        if behind is None:
+            self.last = ahead
+        else:
+            behind.ahead = ahead
+        if self.last_displayed is entry:
+            self.last_displayed = ahead
+        entry.ahead = None
+        entry.behind = None
+
+
+class Ladder:
+    def __init__(self) -> None:
+        self.best: Level | None = None  # the best level that has an entry
+        self.top: i64 = NO_QUOTE  # its key
+        self._levels: SortedDict[int, Level] = SortedDict()
+        self._prune_at: i64 = _SPARE_LEVELS
+        self._mask: i64 = 7
+        self._cache = vec[Level | None]([None] * 8)
+
+    def link(self, entry: Order) -> None:
+        """Puts an entry last among its kind at its key."""
+        level = self._level(entry.key)
+        level.append(entry)
+        if entry.display:
+            self._count(level, entry, entry.qty)
+        if entry.key > self.top:
+            self.best = level
+            self.top = entry.key
+
+    def shrink(self, entry: Order, qty: i64) -> None:
+        """Takes shares from an entry. With its last share it leaves the ladder."""
+        level = self._level(entry.key)
+        if entry.display:
+            self._count(level, entry, -qty)
+        entry.qty -= qty
+        if entry.qty == 0:
+            level.remove(entry)
+            if level.first is None and entry.key == self.top:
+                self._find_best()
+
+    def quote(self, least: i64, with_pegs: bool) -> i64:
+        """The best key at which at least so many shares are displayed."""
+        level = self.best
+        while level is not None:
+            if level.displayed - (0 if with_pegs else level.pegged) >= least:
+                return level.key
+            level = level.worse
+        return NO_QUOTE
+
+    def levels(self, from_key: i64 = NO_QUOTE) -> list[Level]:
+        """Those with entries at that key or better, best first."""
+        levels = []
+        level = self.best
+        while level is not None and level.key >= from_key:
+            if level.first is not None:
+                levels.append(level)
+            level = level.worse
+        return levels
+
+    def entries(self, from_key: i64 = NO_QUOTE) -> list[Order]:
+        """In execution order."""
+        return [entry for level in self.levels(from_key) for entry in level.entries()]
+
+    def restore_time_priority(self) -> None:
+        """Sorts each queue, after orders have joined it with earlier timestamps."""
+        for level in self.levels():
+            entries = sorted(level.entries(), key=by_stamp)
+            level.first = level.last = level.last_displayed = None
+            for entry in entries:
+                level.append(entry)
+
+    def _count(self, ranked: Level, entry: Order, qty: i64) -> None:
+        level = ranked if entry.display == ranked.key else self._level(entry.display)
+        level.displayed += qty
+        if entry.flags & PEGGED:
+            level.pegged += qty
+
+    def _level(self, key: i64) -> Level:
+        level = self._cache[_scatter(key) & self._mask]
+        if level is None or level.key != key:
+            level = self._levels.get(key) or self._create(key)
+            self._cache[_scatter(key) & self._mask] = level
+        return level
+
+    def _create(self, key: i64) -> Level:
+        if len(self._levels) >= self._prune_at:
+            for each in list(self._levels.values()):
+                self._drop_if_empty(each)
+            self._prune_at = 2 * len(self._levels) + _SPARE_LEVELS
+        level = Level(key)
+        place = self._levels.bisect_left(key)
+        if place:
+            level.worse = self._levels.peekitem(place - 1)[1]
+        if level.worse is not None:
+            level.better = level.worse.better
+            level.worse.better = level
+        elif self._levels:
+            level.better = self._levels.peekitem(0)[1]
+        if level.better is not None:
+            level.better.worse = level
+        self._levels[key] = level
+        if 2 * len(self._levels) > self._mask:
+            self._mask = 2 * self._mask + 1
+            self._cache = vec[Level | None]([None] * (self._mask + 1))
+        return level
+
+    def _find_best(self) -> None:
+        level = self.best
+        passed: i64 = 0
+        while level is not None and level.first is None:
+            passed += 1
+            if passed > _GAP_LEVELS:
+                self._drop_if_empty(level)
+            level = level.worse
+        self.best = level
+        self.top = NO_QUOTE if level is None else level.key
+
+    def _drop_if_empty(self, level: Level) -> None:
+        """The level keeps its own links, for a walk that is passing through it."""
+        if level.first is not None or level.displayed:
+            return
+        if level.better is not None:
+            level.better.worse = level.worse
+        if level.worse is not None:
+            level.worse.better = level.better
+        del self._levels[level.key]
+        self._cache[_scatter(level.key) & self._mask] = None
+
+
+def _scatter(key: i64) -> i64:
+    # An odd multiple of the price in cents, so that neighbouring ticks never share a slot.
+    return (key >> 2) + (key << 5)
