@@ -1,4 +1,4 @@
-"""What the symbols of a shard share. Apart from the writer, the orders and the alarms, it is the same in every shard."""
+"""What the symbols of a shard share. All but the writer, the orders and the alarms is the same in each."""
 
 from typing import final
 
@@ -49,3 +49,9 @@ class Context:
         self.day = current_day(self.rules.settings, self.calendar, time)
         self.steps = [step for step in steps_of(self.day, self.rules.settings) if step[0] > time]
         self.phase = self.day.phase_at(time)
+
+    def replan_if_closed(self, time: i64) -> None:
+        """A new schedule takes effect between two days, never within one."""
+        would_be = current_day(self.rules.settings, self.calendar, time).phase_at(time)
+        if self.steps and self.phase == would_be == CLOSED:
+            self.plan_day(time)

@@ -95,10 +95,9 @@ def is_self_match(order: Order, other: Order) -> bool:
 
 def _passes(book: Book, entry: Order, order: Order, qty: i64, bound: i64) -> bool:
     """Whether a resting entry declines `qty` shares of an incoming order."""
-    if entry.side == codes.SHORT and book.short_test and entry.whole().display_key() != entry.key:
-        # Only a displayed price may execute at the best bid or below, Rule 4763(f).
-        if entry.key >= signal(book, book.asks, SHORT_BOUND):
-            return True
+    is_restricted = entry.side == codes.SHORT and book.short_test and entry.whole().display_key() != entry.key
+    if is_restricted and entry.key >= signal(book, book.asks, SHORT_BOUND):
+        return True  # only a displayed price may execute at the best bid or below, Rule 4763(f)
     if entry.type == codes.MIDPOINT_POST_ONLY and entry.key + bound == 0 and locks_older_order(book, entry):
         return True
     return qty < minimum(entry)

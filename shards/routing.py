@@ -36,8 +36,10 @@ def route(book: Book, order: Order, reason: i64 = 0) -> None:
             trip.turn = 0
         if trip.children:
             mark_away(book, order)
-        if trip.children or not order.leaves:
             return
+        if order.leaves == 0:
+            return
+        may_route = book.trading
     trip.step = len(trip.steps)
     auction = auction_after(book, order)
     if auction:

@@ -5,7 +5,7 @@ from typing import Final
 from mypy_extensions import i64
 
 from ..core import reasons
-from .book import Book
+from .book import Book, Side
 from .discretion import triggered_orders, try_ranges
 from .keys import NO_QUOTE
 from .order import DONE, Order
@@ -46,7 +46,7 @@ def settle(book: Book) -> None:
             break
         try_ranges(book, tried)
     book.prints.clear()
-    book.unsettled = book.review_all or _depends_on_quotes(book)
+    book.unsettled = book.review_all or _depends_on_quotes(book.bids) or _depends_on_quotes(book.asks)
 
 
 def _cancel_all(book: Book, orders: list[Order]) -> None:
@@ -55,8 +55,5 @@ def _cancel_all(book: Book, orders: list[Order]) -> None:
             cancel(book, order, reasons.ENDLESS_REPRICING)
 
 
-def _depends_on_quotes(book: Book) -> bool:
-    for side in (book.bids, book.asks):
-        if side.protected != NO_QUOTE or side.discretionary or is_watching(side):
-            return True
-    return False
+def _depends_on_quotes(side: Side) -> bool:
+    return side.protected != NO_QUOTE or len(side.discretionary) > 0 or is_watching(side)

@@ -139,8 +139,7 @@ class Shard:
             return
         if isinstance(action, operations.Configure):
             self.configure(action)
-            if context.steps and context.phase == schedule.CLOSED:
-                context.plan_day(max(self.out.time, context.day.system_open - 1))
+            context.replan_if_closed(self.out.time)
         elif isinstance(action, operations.Venue):
             (context.down.add if action.state == "down" else context.down.discard)(pack_text(action.venue))
         elif isinstance(action, operations.QuoteMode):
