@@ -38,7 +38,7 @@ class AwayQuote:
         self.displayed: i64 = 0
         self.hidden: i64 = 0
         self.claimed: i64 = 0  # displayed shares that child orders are on their way to take
-        self.refused = False  # the venue did not honour this quote, so nothing more goes to it
+        self.shunned_until: i64 = 0  # the venue did not honour this quote, so nothing goes to it for a while
 
 
 @final

@@ -85,7 +85,7 @@ class CrossBook:
         return interests
 
     def _role(self, order: Order) -> i64:
-        if order.flags & SUSPENDED:
+        if order.flags & SUSPENDED or (order.terms.trip is not None and order.terms.trip.steps[0].kind == "direct"):
             return _TAKES_NO_PART
         if not self.is_scheduled:
             return _TAKES_NO_PART if why_it_waits(self.book, order) else ON_CROSS

@@ -7,7 +7,7 @@ from mypy_extensions import i64
 from ..core import command_layout as layout
 from ..core.codes import MARKET_PEG, MIDPOINT_PEG, PRIMARY_PEG
 from ..core.records import int32, int64
-from .book import Book, Side
+from .book import AwayQuote, Book, Side
 from .keys import NO_QUOTE, UNBOUNDED
 from .schedule import MARKET_HOURS
 
@@ -64,7 +64,10 @@ def record_away_quote(book: Book, batch: bytes, at: i64) -> None:
         price, displayed = int32(batch, at + price_at), int32(batch, at + price_at + 4)
         key = side.sign * price if price > 0 else NO_QUOTE
         quote = side.away_quote(venue)
-        quote.refused = quote.refused and key == quote.key and displayed == quote.displayed
+        if key != quote.key or displayed != quote.displayed:
+            quote.shunned_until = 0
+        if quote.claimed and key < quote.key:
+            _drop_claims(book, side, quote)
         quote.key = key
         quote.displayed = displayed
         quote.hidden = int32(batch, at + hidden_at)
@@ -85,3 +88,14 @@ def refresh_away(book: Book) -> None:
 def is_protected(book: Book, venue: i64) -> bool:
     context = book.context
     return context.venues.get(venue, False) and venue not in context.down
+
+
+def _drop_claims(book: Book, side: Side, quote: AwayQuote) -> None:
+    """The price that child orders are on their way to take has gone, and they will not reach the next one."""
+    quote.claimed = 0
+    for order in book.away.values():
+        trip = order.terms.trip
+        if trip is not None and book.contra(order) is side:
+            for child in trip.children.values():
+                if child.venue == quote.venue:
+                    child.claim = 0

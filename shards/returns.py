@@ -4,6 +4,7 @@ from mypy_extensions import i64
 
 from ..core import codes, event_layout, events, reasons
 from ..core import command_layout as layout
+from ..core.clock import SECOND
 from ..core.price import dollars
 from ..core.records import AUX, PRICE, QTY, REF, int32, int64, uint8, unpack_text
 from .admission import admit
@@ -57,7 +58,7 @@ def away_done(book: Book, batch: bytes, at: i64) -> None:
         child.recalled = True
         recall(book, order, reason)
     elif child.claim and quote.displayed and quote.key + child.key >= 0:
-        quote.refused = True
+        quote.shunned_until = book.out.time + SECOND
     elif child.recalled and child.tif == codes.CHILD_DAY:
         trip.step -= 1  # what a reduction leaves goes back there
     elif child.recalled:

@@ -27,27 +27,17 @@ MAX_SWEEPS: Final = 8
 def route(book: Book, order: Order, reason: i64 = 0) -> None:
     """Takes a working order on from where its trip stands, until shares are away or the trip is over."""
     trip = trip_of(order)
-    may_route = book.trading and not (follows_listing(order) and book.phase == POST_MARKET)
-    while may_route and trip.step < len(trip.steps) and wanted_key(book, order) > UNPRICEABLE:
+    while not trip.children and _may_go_on(book, order):
         if not set_collar(book, order):
             return
         if not _take_step(book, order, trip.steps[trip.step]):
             trip.step += 1
             trip.turn = 0
-        if trip.children:
-            mark_away(book, order)
-            return
-        if order.leaves == 0:
-            return
-        may_route = book.trading
-    trip.step = len(trip.steps)
-    auction = auction_after(book, order)
-    if auction:
-        send_to_auction(book, order, auction)
-    elif trip.plan.posts:
-        work(book, order, reason)
-    else:
-        cancel(book, order, reasons.NOT_FILLED_AWAY)
+            trip.visited.clear()
+    if trip.children:
+        mark_away(book, order)
+    elif order.leaves:
+        _end_trip(book, order, reason)
 
 
 def reroute_locked(book: Book) -> bool:
@@ -65,6 +55,25 @@ def reroute_locked(book: Book) -> bool:
                 route(book, order)
                 has_routed = True
     return has_routed
+
+
+def _may_go_on(book: Book, order: Order) -> bool:
+    trip = trip_of(order)
+    if not order.leaves or trip.step >= len(trip.steps) or not book.trading:
+        return False
+    return wanted_key(book, order) > UNPRICEABLE and not (follows_listing(order) and book.phase == POST_MARKET)
+
+
+def _end_trip(book: Book, order: Order, reason: i64) -> None:
+    trip = trip_of(order)
+    trip.step = len(trip.steps)
+    auction = auction_after(book, order)
+    if auction:
+        send_to_auction(book, order, auction)
+    elif trip.plan.posts:
+        work(book, order, reason)
+    else:
+        cancel(book, order, reasons.NOT_FILLED_AWAY)
 
 
 def _take_step(book: Book, order: Order, step: Step) -> bool:

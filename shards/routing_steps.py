@@ -1,5 +1,7 @@
 """The steps that routing options are made of. Each may trade here, and may send child orders."""
 
+from functools import lru_cache
+
 from mypy_extensions import i64
 
 from ..core import codes, event_layout
@@ -7,12 +9,13 @@ from ..core.plans import Step
 from ..core.records import pack_text
 from .book import AwayQuote, Book
 from .children import send, trip_of
-from .keys import UNBOUNDED, floor_tick
+from .keys import NO_QUOTE, UNBOUNDED, floor_tick
 from .matching import available, take
 from .nbbo import is_protected, national
 from .order import Order
 from .pricing import is_collared, permitted_key, wanted_key
-from .supplemental import take_supplemental
+from .schedule import MARKET_HOURS
+from .supplemental import take_discretionary, take_supplemental
 
 
 def reach_of(book: Book, order: Order) -> i64:
@@ -21,30 +24,37 @@ def reach_of(book: Book, order: Order) -> i64:
 
 
 def check_book(book: Book, order: Order) -> None:
-    """Trades here as far as no away quote is better. Supplemental orders come last at each national best."""
+    """Trades here as far as no away quote is better, one national best at a time, in the order of Rule 4757(a)(1)."""
     contra = book.contra(order)
-    reach, best = reach_of(book, order), national(book, contra)
-    _take_here(book, order, reach, -best)
-    take_supplemental(book, order, reach, best)
-    _take_here(book, order, reach, -contra.away)
-    take_supplemental(book, order, reach, national(book, contra))
+    reach = reach_of(book, order)
+    while order.qty:
+        before, best = order.qty, national(book, contra)
+        _take_here(book, order, reach, -best)
+        if order.qty and contra.discretionary and national(book, contra) == best == contra.away:
+            take_discretionary(book, order, permitted_key(book, order, reach), best)
+        take_supplemental(book, order, permitted_key(book, order, reach), best)
+        if order.qty == before and national(book, contra) == best:
+            return
 
 
 def visit(book: Book, order: Order, step: Step) -> None:
-    """Offers all the shares to the next venue that has interest at the national best or better."""
+    """Offers all the shares to the venue with the best interest at the national best or better, each venue once."""
     trip, contra = trip_of(order), book.contra(order)
     key = min(reach_of(book, order), -national(book, contra))
-    while trip.turn < len(step.venues) and not trip.children:
-        quote = contra.away_quote(pack_text(step.venues[trip.turn]))
-        trip.turn += 1
-        if quote.key + key >= 0 and (quote.hidden or quote.displayed > quote.claimed) and _is_open(book, quote):
+    for quote in _quotes_in(book, order, step):
+        has_interest = quote.key + key >= 0 and (quote.hidden > 0 or quote.displayed > quote.claimed)
+        if has_interest and quote.venue not in trip.visited:
+            trip.visited.append(quote.venue)
             send(book, order, quote.venue, key, order.qty, codes.CHILD_IOC)
+            return
 
 
 def sweep(book: Book, order: Order, step: Step) -> None:
     """Takes the best price first wherever it is, and our book first at equal prices."""
     reach = reach_of(book, order)
-    if not step.skips_book:
+    if step.skips_book:
+        _clear_own_quote(book, order, reach)
+    else:
         check_book(book, order)
     if not order.qty:
         return
@@ -68,26 +78,17 @@ def sweep(book: Book, order: Order, step: Step) -> None:
 
 def sweepable_quotes(book: Book, order: Order, step: Step) -> tuple[list[AwayQuote], i64]:
     """The protected quotes to take, best first, and the key beyond which one that it cannot take is in the way."""
-    contra = book.contra(order)
-    places = {pack_text(name): place for place, name in enumerate(step.venues)}
-    bound = reach_of(book, order)
-    if step.skips_book and not book.context.manual_quotes:
-        bound = min(bound, -contra.quote(book.round_lot, True))
-    protected = [quote for quote in contra.quotes if quote.displayed and is_protected(book, quote.venue)]
-    for quote in protected:
-        if quote.refused or quote.venue not in places:
-            bound = min(bound, -quote.key)
-    quotes = [quote for quote in protected if quote.key + bound >= 0 and quote.venue in places and not quote.refused]
-    return sorted(quotes, key=lambda quote: (-quote.key, places[quote.venue])), bound
+    quotes = [quote for quote in _quotes_in(book, order, step) if quote.displayed and is_protected(book, quote.venue)]
+    bound = _short_of_others(book, order, [quote.venue for quote in quotes])
+    if step.skips_book:
+        bound = min(bound, -_own_protected(book, order))
+    return [quote for quote in quotes if quote.key + bound >= 0], bound
 
 
 def direct(book: Book, order: Order) -> None:
     """A Directed Order, Rule 4751(f)(9). Unless it is a sweep, it may not go through another market's quote."""
     venue, is_sweep = order.terms.destination, order.flags & codes.ISO != 0
-    key = reach_of(book, order)
-    for quote in book.contra(order).quotes:
-        if not is_sweep and quote.venue != venue and quote.displayed and is_protected(book, quote.venue):
-            key = min(key, -quote.key)
+    key = reach_of(book, order) if is_sweep else _short_of_others(book, order, [venue])
     if venue not in book.context.down:
         send(book, order, venue, key, order.qty, codes.CHILD_IOC, is_sweep)
 
@@ -95,8 +96,8 @@ def direct(book: Book, order: Order) -> None:
 def leave_at_nyse(book: Book, order: Order) -> None:
     venue = nyse_venue(book, order)
     tif = codes.CHILD_IOC if order.is_immediate() or is_collared(order) else codes.CHILD_DAY
-    key = reach_of(book, order)
-    if venue not in book.context.down:
+    key = _short_of_others(book, order, [venue])
+    if venue in book.context.venues and venue not in book.context.down:
         send(book, order, venue, key if key == UNBOUNDED else floor_tick(key), order.qty, tif)
 
 
@@ -110,5 +111,43 @@ def _take_here(book: Book, order: Order, reach: i64, bound: i64) -> None:
         take(book, order, bound, event_layout.EXEMPT if book.contra(order).protected + bound > 0 else 0)
 
 
-def _is_open(book: Book, quote: AwayQuote) -> bool:
-    return not quote.refused and quote.venue not in book.context.down
+def _quotes_in(book: Book, order: Order, step: Step) -> list[AwayQuote]:
+    """What the step's accessible venues have on the other side: the best price first, then the table's order."""
+    places = _places(step.venues)
+    quotes = [
+        quote
+        for quote in book.contra(order).quotes
+        if quote.venue in places and quote.shunned_until <= book.out.time and quote.venue not in book.context.down
+    ]
+    return sorted(quotes, key=lambda quote: (-quote.key, places[quote.venue]))
+
+
+@lru_cache(maxsize=256)
+def _places(venues: tuple[str, ...]) -> dict[int, int]:
+    return {pack_text(name): place for place, name in enumerate(venues)}
+
+
+def _short_of_others(book: Book, order: Order, venues: list[int]) -> i64:
+    """The order's reach, cut back so that it goes through no quote that Rule 611 protects at any other venue."""
+    key = reach_of(book, order)
+    if book.phase == MARKET_HOURS:
+        for quote in book.contra(order).quotes:
+            if quote.displayed and quote.venue not in venues and is_protected(book, quote.venue):
+                key = min(key, -quote.key)
+    return key
+
+
+def _own_protected(book: Book, order: Order) -> i64:
+    if book.phase != MARKET_HOURS or book.context.manual_quotes:
+        return NO_QUOTE
+    return book.contra(order).quote(book.round_lot, True)
+
+
+def _clear_own_quote(book: Book, order: Order, reach: i64) -> None:
+    """Even an order that skips our book may not go through our protected quote on its way to a worse one."""
+    away = book.contra(order).away
+    while order.qty and away + reach >= 0 and (own := _own_protected(book, order)) > away:
+        before = order.qty
+        _take_here(book, order, reach, -own)
+        if order.qty == before and _own_protected(book, order) == own:
+            return

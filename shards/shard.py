@@ -10,9 +10,10 @@ from ..core import command_layout as layout
 from ..core import event_layout, events, operations, reasons
 from ..core.clock import NEVER, format_time
 from ..core.commands import Command, ShowBook
-from ..core.documents import decode_action, tag_of
+from ..core.documents import decode_action, decode_event, tag_of
 from ..core.price import to_price
-from ..core.records import AUX, PRICE, QTY, REF, SEQ, SESSION, TIME, int32, int64, pack_text, uint8, uint16
+from ..core.records import AUX, PRICE, QTY, REF, SEQ, SESSION, TIME, int32, int64, uint8, uint16
+from ..core.routing_operations import Announce
 from . import schedule
 from .book import Book
 from .book_rows import write_book
@@ -20,6 +21,7 @@ from .context import Context
 from .market import Market
 from .nasdaq import Nasdaq
 from .nbbo import record_away_quote, refresh_away
+from .router_actions import FOR_ROUTER, act_for_router
 
 
 @final
@@ -122,6 +124,8 @@ class Shard:
             self._list(book or self.add_book(self.out.locate, action), action)
         elif book is None:
             refusal = reasons.UNKNOWN_SYMBOL
+        elif isinstance(action, Announce):
+            self.out.note(decode_event(action.event))
         elif isinstance(action, ShowBook):
             write_book(book, session)
         else:
@@ -140,8 +144,9 @@ class Shard:
         if isinstance(action, operations.Configure):
             self.configure(action)
             context.replan_if_closed(self.out.time)
-        elif isinstance(action, operations.Venue):
-            (context.down.add if action.state == "down" else context.down.discard)(pack_text(action.venue))
+        elif isinstance(action, FOR_ROUTER):
+            if not act_for_router(context, action, session):
+                return
         elif isinstance(action, operations.QuoteMode):
             context.manual_quotes = action.manual
         for book in self.listed():

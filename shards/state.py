@@ -32,7 +32,7 @@ _TERMS = (
     *("directed_to", "expire", "stp_group", "route", "destination", "peg", "stp", "cap", "collar", "slice_display"),
 )
 _SLICE = ("qty", "stamp", "shown_ref")
-_QUOTE = ("venue", "key", "displayed", "hidden", "claimed", "refused")
+_QUOTE = ("venue", "key", "displayed", "hidden", "claimed", "shunned_until")
 _BOOK = (
     *("stamps", "serial", "phase", "trading", "overnight", "last_sale", "last_trade", "prev_close"),
     *("awaits_opening_price", "pause_rate", "trigger_price", "short_test", "short_test_until", "short_test_carried"),

@@ -22,8 +22,9 @@ class Trip(Struct, array_like=True):
     plan: Plan
     steps: tuple[Step, ...]
     step: int = 0
-    #: Within the step: the next venue to visit, or how many times it has swept.
+    #: Within the step: how many times it has swept, or the venues that it has visited.
     turn: int = 0
+    visited: list[int] = field(default_factory=list)
     #: The CHILD_ code of the auction that a DOT order names by its type, or 0.
     auction: int = 0
     #: The CHILD_ codes of the auctions that it has been sent to.
