@@ -1,0 +1,176 @@
+"""Turns binary events into the typed ones that users see. Market data is left out."""
+
+from decimal import Decimal
+from typing import Final, final
+
+from msgspec import structs
+from mypy_extensions import i64
+
+from . import codes, events
+from . import event_layout as layout
+from .clock import format_time
+from .command_layout import body
+from .directory import Directory
+from .documents import decode_action, decode_event
+from .events import Event
+from .names import OrderNames
+from .price import dollars, fee_dollars
+from .reasons import REASONS, UNKNOWN_ORDER
+from .records import AUX, LOCATE, PRICE, QTY, REF, SEQ, TIME, int32, int64, kind_of, size_of, uint8, uint16, unpack_text
+
+_OUR_VENUE: Final = "NASDAQ"
+_CACHE_SIZE: Final = 50_000
+_PRICES: Final[dict[int, Decimal]] = {}
+_FEES: Final[dict[int, Decimal]] = {}
+
+
+@final
+class EventDecoder:
+    """Also tells `names` which orders have finished."""
+
+    def __init__(self, directory: Directory, names: OrderNames) -> None:
+        self._directory = directory
+        self._names = names
+        self._time: i64 = -1
+        self._time_text = ""
+        self._modifier: str | None = None  # of the last trade
+        self._echo = b""  # the last action
+        self._rows: tuple[list[events.BookOrder], ...] = ([], [], [])
+
+    def decode(self, batch: bytes) -> list[Event]:
+        self._names.tidy()
+        decoded: list[Event] = []
+        at: i64 = 0
+        while at < len(batch):
+            kind = kind_of(batch, at)
+            if kind == layout.TRADE:
+                self._modifier = ".T" if uint8(batch, at + AUX) & layout.EXTENDED_HOURS else None
+            elif kind == layout.ECHO:
+                self._echo = body(batch, at)
+            elif kind == layout.NOTE:
+                if not uint8(batch, at + AUX) & layout.UNLISTED:
+                    decoded.append(self._note(batch, at))
+            elif kind <= layout.BOOK_END:
+                event = self._report(kind, batch, at)
+                if event is not None:
+                    decoded.append(event)
+            at += size_of(batch, at)
+        return decoded
+
+    def _report(self, kind: i64, batch: bytes, at: i64) -> Event | None:
+        if int64(batch, at + TIME) != self._time:
+            self._time = int64(batch, at + TIME)
+            self._time_text = format_time(self._time)
+        time, ref, locate = self._time_text, int64(batch, at + REF), uint16(batch, at + LOCATE)
+        symbols = self._directory.symbols
+        symbol = symbols[locate] if 0 < locate < len(symbols) else None
+        id = self._names.id_of(ref)
+        if kind == layout.ACCEPTED:
+            return events.Accepted(time, symbol, id)
+        if kind == layout.POSTED:
+            return _posted(time, symbol, id, batch, at)
+        if kind == layout.EXECUTED or kind == layout.CANCELLED:
+            if uint8(batch, at + AUX) & layout.FINAL:
+                self._names.finish(ref, id)
+            if kind == layout.EXECUTED:
+                return _executed(time, symbol, id, self._modifier, batch, at)
+            cause = REASONS[int32(batch, at + layout.REASON)]
+            qty, leaves = int32(batch, at + QTY), int32(batch, at + layout.LEAVES)
+            return events.Cancelled(time, symbol, id, qty, leaves, cause.rule, cause.code)
+        if kind == layout.REPLACED:
+            previous = int64(batch, at + layout.PREVIOUS_REF)
+            old_id = self._names.id_of(previous)
+            self._names.finish(previous, old_id)
+            if old_id == id:
+                self._names.add(ref, id, locate)  # a refusal in between may have given the id back
+            return events.Replaced(time, symbol, old_id, id)
+        return self._rare_report(kind, time, symbol, id, batch, at)
+
+    def _rare_report(self, kind: i64, time: str, symbol: str | None, id: str, batch: bytes, at: i64) -> Event | None:
+        if kind <= layout.HELD:
+            return self._notice(kind, time, symbol, id, batch, at)
+        if kind == layout.ROUTED or kind == layout.RETURNED:
+            cause, venue = REASONS[int32(batch, at + layout.REASON)], unpack_text(int64(batch, at + layout.VENUE))
+            qty, price = int32(batch, at + QTY), _optional_price(int32(batch, at + PRICE))
+            if kind == layout.RETURNED:
+                return events.Returned(time, symbol, id, venue, qty, price, cause.rule, cause.code)
+            iso = uint8(batch, at + layout.CHILD_ISO) != 0
+            return events.Routed(time, symbol, id, venue, qty, price, cause.rule, cause.code, iso)
+        if kind == layout.MARKED:
+            return events.Marked(time, symbol, id, codes.SIDES[uint8(batch, at + AUX)])
+        if kind == layout.BOOK_ROW:
+            ranked, display = int32(batch, at + PRICE), int32(batch, at + layout.DISPLAY_PRICE)
+            qty, shown = int32(batch, at + QTY), int32(batch, at + layout.DISPLAY_QTY)
+            row = events.BookOrder(id, _optional_price(ranked), _optional_price(display), qty, shown)
+            self._rows[uint8(batch, at + AUX)].append(row)
+        elif kind == layout.BOOK_END:
+            bids, asks, held = self._rows
+            self._rows = ([], [], [])
+            return events.Book(time, symbol, tuple(bids), tuple(asks), tuple(held))
+        return None
+
+    def _notice(self, kind: i64, time: str, symbol: str | None, id: str, batch: bytes, at: i64) -> Event:
+        ref, reason = int64(batch, at + REF), int32(batch, at + layout.REASON)
+        cause, detail = REASONS[reason], layout.detail(batch, at)
+        text = f"{cause.text}: {detail}" if detail else cause.text
+        if kind == layout.HELD:
+            return events.Held(time, symbol, id, cause.rule, cause.code)
+        if kind == layout.CANCEL_REJECTED:
+            if reason != UNKNOWN_ORDER and self._names.find(id)[0] > ref:
+                self._names.add(ref, id, uint16(batch, at + LOCATE))  # its would-be successor had taken the id
+            return events.CancelRejected(time, symbol, id, cause.rule, cause.code, text)
+        if ref:
+            is_named = self._names.knows(ref)
+            self._names.finish(ref, id)
+            return events.Rejected(time, symbol, id if is_named else None, cause.rule, cause.code, text)
+        action = decode_action(self._echo) if self._echo else None
+        action_id, mpid = getattr(action, "id", None), getattr(action, "mpid", None)
+        if action_id:
+            self._names.finish(int64(batch, at + SEQ), action_id)
+        return events.Rejected(time, symbol, action_id, cause.rule, cause.code, text, mpid)
+
+    def _note(self, batch: bytes, at: i64) -> Event:
+        event, ref = decode_event(body(batch, at)), int64(batch, at + REF)
+        return structs.replace(event, id=self._names.id_of(ref)) if ref and hasattr(event, "id") else event
+
+
+def _posted(time: str, symbol: str | None, id: str, batch: bytes, at: i64) -> Event:
+    ranked, display = int32(batch, at + PRICE), int32(batch, at + layout.DISPLAY_PRICE)
+    price = _price(ranked)
+    display_price = price if display == ranked else _optional_price(display)
+    qty, shown = int32(batch, at + QTY), int32(batch, at + layout.DISPLAY_QTY)
+    reason = int32(batch, at + layout.REASON)
+    if not reason:
+        return events.Posted(time, symbol, id, price, display_price, qty, shown)
+    return events.Posted(time, symbol, id, price, display_price, qty, shown, REASONS[reason].rule, REASONS[reason].code)
+
+
+def _executed(time: str, symbol: str | None, id: str, modifier: str | None, batch: bytes, at: i64) -> Event:
+    price, qty, leaves = _price(int32(batch, at + PRICE)), int32(batch, at + QTY), int32(batch, at + layout.LEAVES)
+    liquidity, fee = codes.LIQUIDITIES[int32(batch, at + layout.LIQUIDITY)], _fee(int64(batch, at + layout.FEE))
+    venue = int64(batch, at + layout.VENUE)
+    if venue:
+        return events.Executed(time, symbol, id, price, qty, unpack_text(venue), None, liquidity, fee, leaves)
+    match = int64(batch, at + layout.MATCH)
+    return events.Executed(time, symbol, id, price, qty, _OUR_VENUE, match, liquidity, fee, leaves, modifier)
+
+
+def _optional_price(price: i64) -> Decimal | None:
+    return _price(price) if price else None
+
+
+def _price(price: i64) -> Decimal:
+    known = _PRICES.get(price)
+    return _remember(_PRICES, price, dollars(price)) if known is None else known
+
+
+def _fee(fee: i64) -> Decimal:
+    known = _FEES.get(fee)
+    return _remember(_FEES, fee, fee_dollars(fee)) if known is None else known
+
+
+def _remember(cache: dict[int, Decimal], units: i64, amount: Decimal) -> Decimal:
+    if len(cache) > _CACHE_SIZE:
+        cache.clear()
+    cache[units] = amount
+    return amount
