@@ -1,14 +1,19 @@
-"""The router as a process of the live venue."""
+"""The router as a process of the live venue, and its report on a scenario."""
 
 import math
+from contextlib import closing
 from functools import partial
+from pathlib import Path
 
 from ..core.reasons import REASONS
 from ..core.routing_operations import Resolution, ResolveErrors
+from ..core.settings.model import Settings
 from ..router import reports
 from ..router.quoting import Quoter
 from ..router.router import Router
 from .host import Host
+from .scenario import play, read_scenario
+from .simulation import Simulation
 
 _COUNTER_SECONDS = 1
 _MIN_QUOTING_SECONDS = 0.02
@@ -80,3 +85,11 @@ class LiveRouter:
 
 def build_router(host: Host) -> LiveRouter:
     return LiveRouter(host)
+
+
+def report_on_scenario(path: Path, settings: Settings) -> list[reports.Row]:
+    scenario = read_scenario(path)
+    with closing(Simulation(settings, None, scenario.start)) as simulation:
+        for _ in play(scenario, simulation):
+            pass
+        return reports.routing(simulation.router)
