@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import BinaryIO, Final, final
 
 from librt.strings import BytesWriter
@@ -37,7 +38,8 @@ class TradeStore:
                 self.broken.add(int64(batch, at + layout.MATCH))
             at += size_of(batch, at)
         if len(self._unwritten) >= _FLUSH_BYTES:
-            self.flush()
+            with suppress(OSError):  # on a full disk they stay in memory until there is room
+                self.flush()
 
     def standing(self, match: int) -> bytes | None:
         """The trade's record, unless there is no such trade or it was broken."""
@@ -55,7 +57,7 @@ class TradeStore:
 
     def flush(self) -> None:
         """Call it before a snapshot."""
-        self._file.seek(0, os.SEEK_END)
+        self._file.seek(self.count * layout.TRADE_SIZE - len(self._unwritten))
         self._file.write(self._unwritten.getvalue())
         self._file.flush()
         self._unwritten.truncate(0)
