@@ -24,6 +24,17 @@ market_option = click.option(
     "--market", type=click.Choice(["nasdaq", "its", "naqcess"], case_sensitive=False), help="Whose rules apply."
 )
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+detach_option = click.option("--detach", is_flag=True, help="Run in the background, and return once it is ready.")
+key_file = click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path)
+key_option = click.option("--key", type=key_file, metavar="FILE", help="The secret that the hosts of a cluster share.")
+
+
+def address(value: str) -> tuple[str, int]:
+    """An option's type."""
+    host, _, port = value.removeprefix("tcp://").rpartition(":")
+    if not host or not port.isdecimal() or not 0 < int(port) < 65536:
+        raise click.BadParameter(f"expected HOST:PORT, got {value!r}")
+    return host.strip("[]"), int(port)
 
 
 def print_json(value: object) -> None:

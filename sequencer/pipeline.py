@@ -17,7 +17,7 @@ from .merge import Merger
 
 #: The window. When it is full the sequencer reads no more from clients, and TCP pushes back on them.
 MAX_BATCHES: Final = 256
-MAX_BYTES: Final = 1 << 21
+MAX_BYTES: Final = 1 << 19
 
 _nanoseconds: Final = time.perf_counter_ns
 

@@ -6,9 +6,11 @@ from bisect import bisect_right
 from pathlib import Path
 from typing import IO
 
-from ..transport.framing import HEADER_SIZE, Unframer, frame, framed_size
+from ..transport.framing import HEADER_SIZE, Unframer, framed_size, header_of
 
-_FILE_BYTES = 64 << 20
+_FILE_BYTES = 32 << 20
+#: Files are used again, because writing over cached pages costs much less than getting new ones.
+_SPARE_FILES = 12
 
 
 class Spool:
@@ -19,20 +21,21 @@ class Spool:
         self._directory = directory
         self._starts: list[int] = []
         self._files: list[IO[bytes]] = []
+        self._spare: list[IO[bytes]] = []
         self._unwritten: dict[int, bytes] = {}  # what a full disk had no room for
 
     def append(self, kind: int, number: int, payload: bytes) -> None:
-        data = frame(kind, number, payload)
+        header = header_of(kind, number, payload)
         try:
             if not self._files or self.end - self._starts[-1] >= _FILE_BYTES:
-                self._files.append(tempfile.TemporaryFile(dir=self._directory, buffering=0))  # noqa: SIM115
+                self._files.append(self._spare.pop() if self._spare else self._new_file())
                 self._starts.append(self.end)
-            written = os.pwrite(self._files[-1].fileno(), data, self.end - self._starts[-1])
+            written = os.pwritev(self._files[-1].fileno(), (header, payload), self.end - self._starts[-1])
         except OSError:
             written = 0
-        if written < len(data):
-            self._unwritten[self.end] = data
-        self.end += len(data)
+        if written < HEADER_SIZE + len(payload):
+            self._unwritten[self.end] = header + payload
+        self.end += HEADER_SIZE + len(payload)
 
     def read(self, offset: int) -> tuple[int, int, bytes]:
         data = self._unwritten.get(offset)
@@ -48,6 +51,10 @@ class Spool:
     def trim(self, offset: int) -> list[IO[bytes]]:
         """Forgets what comes before `offset`. Returns files for the caller to close, which takes time."""
         count = max(0, bisect_right(self._starts, offset) - 1)
-        old, self._files, self._starts = self._files[:count], self._files[count:], self._starts[count:]
+        old, self._files, self._starts = self._spare + self._files[:count], self._files[count:], self._starts[count:]
         self._unwritten = {at: data for at, data in self._unwritten.items() if at >= offset}
-        return old
+        self._spare = old[:_SPARE_FILES]
+        return old[_SPARE_FILES:]
+
+    def _new_file(self) -> IO[bytes]:
+        return tempfile.TemporaryFile(dir=self._directory, buffering=0)

@@ -8,11 +8,11 @@ from mypy_extensions import i64
 HEADER_SIZE: Final = 16
 
 
-def frame(kind: i64, number: i64, payload: bytes) -> bytes:
+def header_of(kind: i64, number: i64, payload: bytes) -> bytes:
     header = BytesWriter()
     write_i64_le(header, i64(len(payload)) << 8 | kind)
     write_i64_le(header, number)
-    return header.getvalue() + payload
+    return header.getvalue()
 
 
 def framed_size(header: bytes) -> i64:

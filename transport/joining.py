@@ -1,7 +1,8 @@
 """How a shard, a follower or a standby joins the sequencer."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,9 +10,10 @@ from msgspec import json
 
 from ..core.errors import CrossbookError
 from . import messages
+from .cluster_key import new_secret
 from .link import Handler, Link, ignore
 from .reactor import Reactor
-from .ring_link import dial_ring
+from .ring_link import RingHub, dial_ring
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.005, 0.25
 _KEY_ATTEMPTS = 5  # a connection that breaks during the handshake looks like a refused key
@@ -33,6 +35,22 @@ class Address:
         from .zmq_link import dial_zmq
 
         return dial_zmq(reactor, self.where, self.secret)
+
+
+@contextmanager
+def private_hub(
+    reactor: Reactor, transport: str, path: Path, ring_bytes: int, on_link: Callable[[Link], None]
+) -> Iterator[Address]:
+    """Accepts links from this process's own children: rings at `path`, or ZeroMQ on a free loopback port."""
+    if transport == "ring":
+        with closing(RingHub(reactor, path, ring_bytes, on_link)):
+            yield Address(path)
+        return
+    from .zmq_link import ZmqHub
+
+    secret = new_secret()
+    with closing(ZmqHub(reactor, ("127.0.0.1", 0), secret, on_link)) as hub:
+        yield Address(("127.0.0.1", hub.port), secret)
 
 
 class Membership:

@@ -9,11 +9,13 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from . import carriers, local_socket
-from .framing import Unframer, frame
+from .framing import Unframer, header_of
 from .link import Handler, Link, ignore
 from .reactor import Reactor, Source
 
 _BELL_BYTES: Final = 64
+#: A shorter payload is joined to its header, so that the other end never wakes for half a message.
+_COPIED_BYTES: Final = 1 << 16
 
 
 @final
@@ -37,12 +39,11 @@ class RingLink(Source):
     def send(self, kind: int, number: int = 0, payload: bytes = b"") -> None:
         if not self._open:
             return
-        data = frame(kind, number, payload)
-        written = 0 if self._unsent_bytes else self._write(data)
-        if written < len(data):
-            self._unsent.append(memoryview(data)[written:])
-            self._unsent_bytes += len(data) - written
-            self._watch_room()
+        if len(payload) < _COPIED_BYTES:
+            self._put(header_of(kind, number, payload) + payload)
+        else:
+            self._put(header_of(kind, number, payload))
+            self._put(payload)
 
     def depth(self) -> int:
         return self._unsent_bytes + self._carrier.depth()
@@ -75,6 +76,13 @@ class RingLink(Source):
 
     def may_sleep(self) -> bool:
         return self._may_sleep(self._unsent_bytes != 0)
+
+    def _put(self, data: bytes) -> None:
+        written = 0 if self._unsent_bytes else self._write(data)
+        if written < len(data):
+            self._unsent.append(memoryview(data)[written:])
+            self._unsent_bytes += len(data) - written
+            self._watch_room()
 
     def _flush(self) -> bool:
         before = self._unsent_bytes

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 
 from . import messages, processes
 from .link import Handler
@@ -50,6 +51,6 @@ def _write(encode: Callable[[], bytes], descriptor: int) -> None:
     os.nice(_NICENESS)
     state = encode()
     # The pipe is left for the kernel to close, after it has freed the child's memory. So the parent's wait is short.
-    with open(descriptor, "wb", closefd=False) as output:
+    with suppress(BrokenPipeError), open(descriptor, "wb", closefd=False) as output:
         output.write(len(state).to_bytes(_SIZE_BYTES))
         output.write(state)
