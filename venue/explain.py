@@ -28,10 +28,15 @@ _VERBS = {
 }
 
 
-def explain(batches: Iterable[bytes], order_id: str, shard: Shard | None = None) -> list[str]:
-    """`batches` are a log's commands from its start. It follows the order through its replaces."""
+def explain(
+    batches: Iterable[bytes], order_id: str, shard: Shard | None = None, directory: Directory | None = None
+) -> list[str]:
+    """`batches` are a log's commands, from its start or from where `shard` and `directory` stand.
+
+    It follows the order through its replaces.
+    """
     shard = shard or Shard()
-    directory, names = Directory(), OrderNames()
+    directory, names = directory or Directory(), OrderNames()
     decoder = EventDecoder(directory, names)
     lines: list[str] = []
     followed, symbol, shown_quotes, date = {order_id}, None, "", ""
