@@ -101,7 +101,7 @@ def test_the_router_declares_self_help_against_a_silent_venue_and_lifts_it(side)
         """
         away ARCA 9.90 10.01
         away BZX 9.90 10.02
-        @10:00:01 venue_fault venue=ARCA fault=silent seconds=9.5
+        @10:00:01 venue_fault venue=ARCA fault=silent seconds=8.5
         @10:00:01 buy R 100 10.02 route=STGY
         @10:01:00 clock
         """,
@@ -111,7 +111,7 @@ def test_the_router_declares_self_help_against_a_silent_venue_and_lifts_it(side)
     assert run.fills("R") == ["100@10.02/BZX"]
     assert [(event.time[11:19], event.active) for event in run.of("self_help")] == [
         ("10:00:04", True),
-        ("10:00:11", False),
+        ("10:00:10", False),
     ]
 
 
