@@ -63,6 +63,9 @@ class Ledger(Struct):
             self.risk.expose(child, child.qty)
 
     def fill(self, child: Child, price: int, qty: int, fee: int, time: int) -> None:
+        if child.refused:  # the log was written under looser limits than it is replayed with
+            child.refused, child.stop = False, 0
+            self.open(child)
         tally = self.tallies[child.route, child.venue]
         tally.filled += qty
         tally.fees += fee

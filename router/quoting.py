@@ -42,7 +42,7 @@ class Quoter:
             dispatcher.market(venue.name).replace_interest(locate, bids, asks, now, publishes=True)
 
     def _quoted(self, ledger: Ledger) -> list[int]:
-        named = [self._directory.locate(symbol) for symbol in self._routing.quoting.symbols]
+        named = [self._directory.locate(symbol.upper()) for symbol in self._routing.quoting.symbols]
         return [locate for locate in reversed(named or list(ledger.closes)) if ledger.closes.get(locate)]
 
     def _levels(self, fair: int, sign: int, lit: bool) -> list[Level]:

@@ -56,7 +56,7 @@ class Risk(Struct):
         value = child.parent_qty * max(child.parent_limit, child.worth)
         exposed = self.open.get(name, 0) + value
         through = child.sign * (child.parent_limit - child.far_price) if child.parent_limit and child.far_price else 0
-        if symbol in limit.restricted:
+        if symbol in map(str.upper, limit.restricted):
             return reasons.RISK_RESTRICTED
         for reason, amount, most in (
             (reasons.RISK_ORDER_QTY, child.parent_qty, limit.order_qty),

@@ -12,7 +12,7 @@ from ..core.clock import NEVER, format_time
 from ..core.commands import Command, ShowBook
 from ..core.documents import decode_action, decode_event, tag_of
 from ..core.price import to_price
-from ..core.records import AUX, PRICE, QTY, REF, SEQ, SESSION, TIME, int32, int64, uint8, uint16
+from ..core.records import AUX, PRICE, QTY, REF, SEQ, SESSION, TIME, int32, int64, uint8, uint16, unpack_text
 from ..core.routing_operations import Announce
 from . import schedule
 from .book import Book
@@ -102,13 +102,21 @@ class Shard:
             answer = event_layout.REJECTED if kind <= layout.REPLACE else event_layout.CANCEL_REJECTED
             out.notice(answer, uint16(batch, at + SESSION), int64(batch, at + REF), reasons.UNKNOWN_SYMBOL)
         elif kind == layout.AWAY_QUOTE:
-            out.echo(event_layout.AWAY_QUOTED, batch, at)
-            record_away_quote(book, batch, at)
-            self._conclude(book)
+            self._quote_away(book, batch, at)
         else:
             out.echo(event_layout.LAST_SOLD, batch, at)
             self.market.on_sale(book, int32(batch, at + PRICE))
             self._conclude(book)
+
+    def _quote_away(self, book: Book, batch: bytes, at: i64) -> None:
+        venue = int64(batch, at + layout.QUOTE_VENUE)
+        if venue in self.context.venues:
+            self.out.echo(event_layout.AWAY_QUOTED, batch, at)
+            record_away_quote(book, batch, at)
+            self._conclude(book)
+        else:
+            session = uint16(batch, at + SESSION)
+            self.out.notice(event_layout.REJECTED, session, 0, reasons.UNKNOWN_VENUE, unpack_text(venue))
 
     def _repeat_refusal(self, batch: bytes, at: i64) -> None:
         start = at + layout.REFUSED_TEXT + int32(batch, at + layout.REFUSED_ID_SIZE)

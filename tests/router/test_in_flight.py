@@ -138,6 +138,8 @@ def test_orders_at_a_failed_venue_are_cancelled_with_notice(side):
     [
         ("venue_fault venue=MARS fault=late", "unknown_venue"),
         ("venue_fault venue=ARCA fault=late seconds=0", "bad_field"),
+        ("away MARS 9.90 10.00", "unknown_venue"),
+        ("venue venue=MARS state=down", "unknown_venue"),
         ("cancel_routed venue=MARS", "unknown_venue"),
         ("routing_table route=CART venues=BX", "bad_routing_table"),
         ("routing_table route=MOPP venues=DARK1", "bad_routing_table"),

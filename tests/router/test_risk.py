@@ -5,8 +5,14 @@ from decimal import Decimal
 import pytest
 from support.routing import play
 
+from crossbook.core import reasons
+from crossbook.core.command_writer import CommandWriter
+from crossbook.core.directory import Directory
+from crossbook.core.errors import CrossbookError
+from crossbook.core.routing_operations import ResolveErrors
 from crossbook.core.settings.routing import Limits, Routing
 from crossbook.router import reports
+from crossbook.router.router import Router
 
 QUOTE = "away ARCA 9.90 10.00 ask_qty=5000 \n"
 PASSES = ["to ARCA 100@10.00", "100@10.00/ARCA"]
@@ -37,7 +43,7 @@ def test_a_limit_stops_an_order_before_it_leaves(side, limits, qty, price, reaso
 
 
 def test_a_restricted_symbol_trades_here_but_does_not_route(side):
-    run = play(f"{QUOTE} sell S 100 10.00 \n buy R 200 10.00 route=SCAN", side, limited(restricted=("XYZ",)))
+    run = play(f"{QUOTE} sell S 100 10.00 \n buy R 200 10.00 route=SCAN", side, limited(restricted=("xyz",)))
     assert run.story("R") == ["100@10.00", *stopped("risk_restricted")]
 
 
@@ -101,6 +107,35 @@ def test_the_kill_switch_recalls_what_is_away_and_stops_the_rest(side, who):
     )
     assert run.story("N") == ["to NYSE 100@9.95", "back NYSE 100 kill_switch", "cancelled 100 kill_switch"]
     assert [run.story(id) for id in "ABC"] == [stopped("kill_switch"), PASSES, PASSES]
+
+
+def replayed(batches, routing):
+    """A new router that has followed a log."""
+    directory = Directory()
+    directory.add("XYZ")
+    router = Router(routing, 0, CommandWriter(), directory)
+    router.restore(b"")
+    router.on_events(b"".join(batches))
+    return router
+
+
+def test_a_log_replays_under_tighter_limits_than_it_was_written_with():
+    run = play(f"{QUOTE} buy A 100 10.00 route=SCAN")
+    assert reports.routing(replayed(run.batches, limited(order_qty=1))) == reports.routing(run.router) != []
+
+
+def test_positions_whose_member_is_not_known_cannot_be_assigned():
+    run = play(f"{misreported('late')} @10:00:05 clock")
+    without_children = [batch for batch in run.batches if b"error_position" in batch]
+    router = replayed(without_children, Routing())
+    assert router.obstacle(ResolveErrors(venue="ARCA", method="assign"), 0) == reasons.MEMBER_UNKNOWN
+    assert router.obstacle(ResolveErrors(venue="ARCA", method="liquidate"), 0) == 0
+
+
+@pytest.mark.parametrize(("snapshot", "message"), [(b"\x09\x80", "version 9"), (b"\x01\x05", "damaged")])
+def test_a_snapshot_that_cannot_be_read_is_named(snapshot, message):
+    with pytest.raises(CrossbookError, match=message):
+        play("clock").router.restore(snapshot)
 
 
 def misreported(fault):

@@ -24,6 +24,8 @@ class Run:
     events: list
     router: object
     mirrored: bool
+    #: The binary events.
+    batches: list
 
     def of(self, kind):
         return [event for event in self.events if tag_of(event) == kind]
@@ -57,6 +59,8 @@ def play(text, side="buy", routing=Routing(), seed=0):  # noqa: B008 - it is fro
     lines = [line.split() for line in (mirrored(text) if side == "sell" else text).splitlines() if line.strip()]
     listing = lines.pop(0) if lines[0][0] == "security" else ["security"]
     with closing(Simulation(Settings(routing=routing, rules=Rules(seed=seed)), None, START - 7 * HOUR)) as simulation:
+        batches = []
+        simulation.taps.append(batches.append)
         events, time = simulation.submit(command([*listing, "prev_close=10.00"])), START
         for words in lines:
             if words[0].startswith("@"):
@@ -65,4 +69,4 @@ def play(text, side="buy", routing=Routing(), seed=0):  # noqa: B008 - it is fro
                 words[4:4] = ["bid_qty=500", "ask_qty=500"]
             events += simulation.advance(time) + simulation.submit(command(words))
             time += 100 * MILLISECOND
-        return Run(events + simulation.advance(time), simulation.router, side == "sell")
+        return Run(events + simulation.advance(time), simulation.router, side == "sell", batches)
