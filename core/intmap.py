@@ -74,5 +74,5 @@ class IntMap:
 
 
 def _scatter(key: i64) -> i64:
-    # No product leaves 63 bits, so compiled and plain code agree.
-    return ((key ^ key >> 31) & 0x7FFFFFFF) * 0x9E3779B1 >> 24
+    # No product leaves 63 bits, so compiled and plain code agree. Four neighbouring keys share a cache line.
+    return ((key >> 2 ^ key >> 33) & 0x7FFFFFFF) * 0x9E3779B1 >> 24 << 2 | key & 3

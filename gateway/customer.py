@@ -5,14 +5,13 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from ..core import codes
+from ..core import codes, fields
 from ..core.intmap import IntMap
 from ..core.records import is_packable, pack_text
 from ..core.settings.access import ANY_MPID, Account
 from ..core.ticket import Ticket
 
 _BLANK_FIRM: Final = 0x20202020
-_ON_UNLOCK: Final = {"stay": 0, "cancel": codes.CANCEL_ON_UNLOCK, "adjust": codes.ADJUST_ON_UNLOCK}
 
 
 @final
@@ -30,10 +29,10 @@ class Customer:
         for mpid in account.mpids:
             if mpid != ANY_MPID:
                 self._firms.put(pack_text(mpid, 4), 1)
-        self._on_unlock: i64 = _ON_UNLOCK[account.on_unlock]
-        self._on_lock: i64 = codes.CANCEL_ON_LOCK if account.on_lock == "cancel" else 0
-        self._stp: i64 = codes.STPS.index(account.stp)
-        self._stp_group = pack_text(account.stp_group or "")
+        self._on_unlock: i64 = fields.ON_UNLOCK[account.on_unlock]
+        self._on_lock: i64 = fields.ON_LOCK[account.on_lock]
+        self._stp: i64 = fields.STPS[account.stp]
+        self._stp_group = fields.group(account.stp_group)
         self._rate = float(account.rate_limit)
         self._allowance = self._rate
         self._counted_at = time.monotonic()

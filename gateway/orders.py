@@ -3,9 +3,9 @@
 from typing import Final, final
 
 from librt.strings import BytesWriter, write_i64_le
+from librt.vecs import vec
 from mypy_extensions import i64, mypyc_attr
 
-from ..core.intmap import IntMap
 from ..core.records import int32, int64, pair
 from ..core.ticket import Ticket
 
@@ -18,6 +18,8 @@ TOLD_PENDING: Final = 4
 TOLD_TOO_LATE: Final = 8
 
 _FIXED_SIZE: Final = 112
+_FIRST_SLOTS: Final = 1024
+_MAX_FREE: Final = 4096
 
 
 @final
@@ -26,7 +28,7 @@ class Order:
     """Commands run ahead of events. Reports may not depend on `key` or the `asked_` fields, which follow commands."""
 
     def __init__(self) -> None:
-        self.slot: i64 = 0
+        self.chain: Order | None = None
         self.ref: i64 = 0
         self.previous_ref: i64 = 0  # of the order that it replaces
         self.first_ref: i64 = 0  # of its chain of replacements
@@ -97,20 +99,26 @@ def _halves(data: bytes, at: i64) -> tuple[i64, i64]:
 
 @final
 class Orders:
-    """Each order from its command until its last event. The records are reused, so keep a reference number instead."""
+    """Each order from its command until its last event. The records are reused, so keep a reference number instead.
+
+    The table is chained through the records. Numbers rise, so the newest orders are neighbours in it, and in the cache.
+    """
 
     def __init__(self) -> None:
-        self._slot_of = IntMap()
-        self._slots = [Order()]  # slot 0 stands for none
+        self._count: i64 = 0
+        self._mask: i64 = _FIRST_SLOTS - 1
+        self._slots = vec[Order | None]([None] * _FIRST_SLOTS)
         self._free: list[Order] = []
 
     def get(self, ref: i64) -> Order | None:
-        slot = self._slot_of.get(ref)
-        return self._slots[slot] if slot else None
+        order = self._slots[ref & self._mask]
+        while order is not None and order.ref != ref:
+            order = order.chain
+        return order
 
     def add(self, ref: i64, ticket: Ticket, previous_ref: i64, key: i64) -> Order:
         order = self._take(ref)
-        order.ref = order.first_ref = ref
+        order.first_ref = ref
         order.previous_ref = previous_ref
         order.key = key
         order.session = ticket.session
@@ -128,13 +136,27 @@ class Orders:
         return order
 
     def remove(self, order: Order) -> None:
-        self._slot_of.pop(order.ref)
-        order.ref = 0
-        self._free.append(order)
+        before = self._slots[order.ref & self._mask]
+        if before is order:
+            self._slots[order.ref & self._mask] = order.chain
+        while before is not None and before is not order:
+            if before.chain is order:
+                before.chain = order.chain
+                break
+            before = before.chain
+        order.chain = None
+        order.id = order.memo = b""
+        self._count -= 1
+        if len(self._free) < _MAX_FREE:
+            self._free.append(order)
 
     def all(self) -> list[Order]:
-        """Oldest first."""
-        return [self._slots[slot] for _, slot in sorted(self._slot_of.items())]
+        orders = []
+        for order in self._slots:
+            while order is not None:
+                orders.append(order)
+                order = order.chain
+        return orders
 
     def save(self) -> bytes:
         out = BytesWriter()
@@ -150,11 +172,18 @@ class Orders:
             at += order.packed_size()
 
     def _take(self, ref: i64) -> Order:
-        if self._free:
-            order = self._free.pop()
-        else:
-            order = Order()
-            order.slot = len(self._slots)
-            self._slots.append(order)
-        self._slot_of.put(ref, order.slot)
+        self._count += 1
+        if 2 * self._count > self._mask:
+            orders = self.all()
+            self._mask = 2 * self._mask + 1
+            self._slots = vec[Order | None]([None] * (self._mask + 1))
+            for each in orders:
+                self._link(each)
+        order = self._free.pop() if len(self._free) else Order()
+        order.ref = ref
+        self._link(order)
         return order
+
+    def _link(self, order: Order) -> None:
+        order.chain = self._slots[order.ref & self._mask]
+        self._slots[order.ref & self._mask] = order

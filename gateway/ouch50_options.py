@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..core import codes, reasons
+from ..core import codes, fields, reasons
 from ..core.clock import SECOND
 from ..core.ticket import Ticket
 from . import terms
@@ -46,7 +46,7 @@ def apply_options(ticket: Ticket, options: dict[str, Any], customer: Customer) -
         return reasons.NOT_OFFERED
     if _AIQ.get(strategy):
         ticket.stp = _AIQ[strategy]
-        ticket.stp_group = int.from_bytes(options.get("aiq_group", "").encode("latin-1"), "little")
+        ticket.stp_group = fields.group(options.get("aiq_group") or None)
     price_type = options.get("price_type") or "L"
     fault = _set_price_type(ticket, price_type, options.get("peg_offset", 0))
     fault = fault or set_route(ticket, options.get("route", ""), customer)

@@ -64,6 +64,7 @@ class Reporter:
 
     def on_events(self, batch: bytes) -> None:
         seq: i64 = 0
+        trade: i64 = len(batch)  # where the last one is
         rows: i64 = -1  # where a book's rows start, which carry their owners' sessions and not the asker's
         at: i64 = 0
         while at < len(batch):
@@ -76,9 +77,11 @@ class Reporter:
                     seq = int64(batch, at + SEQ)
                     self._move_to(int64(batch, at + TIME))
                     if session.hears_everything and kind != layout.MEMO:
-                        session.on_event(batch, at if rows < 0 else rows, at)
+                        session.on_event(batch, trade if kind == layout.EXECUTED else rows if rows >= 0 else at, at)
                     self._on_report(session, kind, batch, at)
                 rows = -1
+            elif kind == layout.TRADE:
+                trade = at
             elif kind == layout.NOTE:
                 self._move_to(int64(batch, at + TIME))
                 self._on_note(batch, at)

@@ -78,7 +78,7 @@ class Session:
         """Tells of an event. The order is already up to date with it."""
 
     def on_event(self, batch: bytes, first: i64, at: i64) -> None:
-        """Any note, or any event of this session's, before it is reported. A book's rows run from `first`."""
+        """Any note, or any event of this session's. At `first` are a book's rows, or the trade before a fill."""
 
     def on_start_of_day(self) -> None:
         """The stream is new."""

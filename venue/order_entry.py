@@ -8,6 +8,7 @@ from ..core.errors import InputError
 from ..core.roles import Gateway
 from ..core.settings.access import Account
 from ..gateway.accounts import DEMO
+from ..gateway.client_session import ClientSession
 from ..gateway.entry import MakeSession, OrderEntry
 from ..gateway.fix_link import FixLink
 from ..gateway.fix_orders import FixOrderSession
@@ -25,8 +26,9 @@ _PROTOCOLS: dict[str, MakeSession] = {
     "ouch50": Ouch50Session,
     "fix": FixOrderSession,
     "drop_copy": DropCopySession,
+    "client": ClientSession,
 }
-_SOUP_ENDPOINTS = ("ouch42", "ouch50")
+_SOUP_ENDPOINTS = ("ouch42", "ouch50", "client")
 _COUNT_SECONDS = 0.5
 
 

@@ -41,8 +41,6 @@ class Account(Section, frozen=True, kw_only=True):
         for key in ("comp_id", "drop_copy_comp_id"):
             if getattr(self, key) is not None:
                 _require(key, getattr(self, key), r"[\w.-]{1,32}", "1 to 32 letters or digits")
-        if self.stp_group is not None:
-            _require("stp_group", self.stp_group, r"[!-~]{1,8}", "1 to 8 ASCII characters with no space")
         self.require_between(0, 100_000_000, "rate_limit")
 
     @property

@@ -7,7 +7,7 @@ are not. Each name is imported on first use, so that the command line starts fas
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["CrossbookError", "Exchange", "InputError", "commands", "events"]
+__all__ = ["Client", "CrossbookError", "Exchange", "InputError", "commands", "events"]
 
 _HOMES = {
     "Client": "venue.client",
@@ -19,6 +19,7 @@ _HOMES = {
 if TYPE_CHECKING:
     from . import commands, events
     from .core.errors import CrossbookError, InputError
+    from .venue.client import Client
     from .venue.exchange import Exchange
 else:
 
