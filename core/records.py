@@ -34,11 +34,12 @@ REF: Final = 24  # i64: the order reference number
 PRICE: Final = 32  # i32
 QTY: Final = 36  # i32
 
-# Order reference numbers. An order takes the sequence number of the command that entered it.
-#: A later display of an order, or a child order, is numbered from here by a count within its symbol.
-DERIVED_REFS: Final = 1 << 48
+# Order reference numbers. An order takes the sequence number of the command that entered it. Feed handlers
+# index them in pages, so they are dense, and below the 2**36 at which itch-book stops for as long as can be.
 #: Added to the references of history that is replayed among live orders.
-HISTORY_REFS: Final = 1 << 56
+HISTORY_REFS: Final = 1 << 35
+#: A later display of an order, or a child order, is numbered from here by a count within its symbol.
+DERIVED_REFS: Final = 5 << 33
 
 
 def size_of(batch: bytes, at: i64) -> i64:

@@ -13,7 +13,7 @@ from ..core.command_writer import CommandWriter
 from ..core.directory import MAX_SYMBOLS, Directory
 from ..core.operations import Security
 from ..core.price import BAD_PRICE, MAX_PRICE
-from ..core.records import HISTORY_REFS, is_packable, uint8, unpack_text
+from ..core.records import DERIVED_REFS, HISTORY_REFS, is_packable, uint8, unpack_text
 from ..core.ticket import Ticket
 from . import itch_layout as itch
 from .itch_encoder import RELAY_SESSION
@@ -52,7 +52,6 @@ class HistoryWriter:
         self._directory = directory
         self._symbols = symbols
         self._is_live = is_live
-        self._ref_base: i64 = HISTORY_REFS if is_live else 0
         self._flags: i64 = codes.HISTORY if is_live else codes.HISTORY | codes.REST_ONLY
         self._locates = vec[i64]([0] * (MAX_SYMBOLS + 1))  # ours, by the file's
         self._stocks = vec[i64]([0] * (MAX_SYMBOLS + 1))  # what each of the file's stood for when last seen
@@ -164,7 +163,9 @@ class HistoryWriter:
         ref = read_i64_be(blocks, at) & _REF_LIMIT - 1
         if ref == 0:
             ref = _REF_LIMIT
-        return ref + self._ref_base
+        if not self._is_live:
+            return ref
+        return ref + HISTORY_REFS if ref + HISTORY_REFS < DERIVED_REFS else ref + _REF_LIMIT
 
     def _fill(self, locate: i64, ref: i64, qty: i64, price: i64) -> Ticket:
         ticket = self._ticket

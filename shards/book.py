@@ -134,8 +134,9 @@ class Book:
         order.stamp = self.stamps
 
     def derived_ref(self) -> i64:
+        """Symbols take turns at runs of 8,192."""
         self.serial += 1
-        return DERIVED_REFS + (self.serial << 16 | self.locate)
+        return DERIVED_REFS + (self.serial >> 13 << 29 | self.locate << 13 | self.serial & 0x1FFF)
 
     def draw(self, choices: i64) -> i64:
         """A seeded random number below `choices`, which depends on this symbol's history alone."""
