@@ -23,6 +23,7 @@ class Glimpse:
             for message in (*encoder.notices.spin(time), *unframe(encoder.encode_resting(self._depth.resting()))):
                 stream.append(message)
             stream.append(encode("G", sequence=str(live.stream.count + 1).rjust(20)))
+            stream.publish()
             self._latest = SoupSession(live.name, stream)
         return self._latest
 

@@ -7,18 +7,20 @@ are not. Each name is imported on first use, so that the command line starts fas
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__all__ = ["Client", "CrossbookError", "Exchange", "InputError", "commands", "events"]
+__all__ = ["Client", "CrossbookError", "EventFeed", "Exchange", "InputError", "commands", "events", "market_events"]
 
 _HOMES = {
     "Client": "venue.client",
     "CrossbookError": "core.errors",
+    "EventFeed": "feeds.event_feed",
     "Exchange": "venue.exchange",
     "InputError": "core.errors",
 }
 
 if TYPE_CHECKING:
-    from . import commands, events
+    from . import commands, events, market_events
     from .core.errors import CrossbookError, InputError
+    from .feeds.event_feed import EventFeed
     from .venue.client import Client
     from .venue.exchange import Exchange
 else:
