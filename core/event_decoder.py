@@ -131,6 +131,8 @@ class EventDecoder:
 
     def _note(self, batch: bytes, at: i64) -> Event:
         event, ref = decode_event(body(batch, at)), int64(batch, at + REF)
+        if uint8(batch, at + AUX) & layout.ENDS_ACTION:
+            self._names.finish(ref, self._names.id_of(ref))
         return structs.replace(event, id=self._names.id_of(ref)) if ref and hasattr(event, "id") else event
 
 

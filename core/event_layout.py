@@ -137,6 +137,8 @@ ECHO: Final = 37
 NOTE: Final = 38
 #: AUX of NOTE: for feeds and the router, and not shown among a user's events.
 UNLISTED: Final = 1
+#: AUX of NOTE: no more is said of the action REF, so its id is free again.
+ENDS_ACTION: Final = 2
 
 
 def detail(batch: bytes, at: i64) -> str:

@@ -224,4 +224,190 @@ ORDERS_CANCELLED: Final = define(
 )
 BAD_ROUTING_TABLE: Final = define(326, "bad_routing_table", "4758(a)(1)(A)", "the option cannot have this table")
 
-# The router's own reasons run from 300, those of ITS from 400 and those of NAqcess from 500.
+# ITS/CAES
+ITS_UNREGISTERED: Final = define(
+    400, "not_registered", "5220", "the firm is not an ITS/CAES Market Maker in the symbol"
+)
+ITS_BARRED: Final = define(
+    401, "registration_barred", "5223", "a firm that withdrew must wait before it registers again"
+)
+ITS_WITHDREW: Final = define(402, "withdrawn", "5223", "the market maker ended its registration")
+ITS_INACTIVE: Final = define(403, "inactive", "5221(a)", "the market maker never began to quote")
+ITS_QUOTE_SIZE: Final = define(404, "bad_size", "5221(c)", "a quote is for a round lot or more")
+ITS_ONE_SIDED: Final = define(405, "one_sided", "5221(c)", "the market maker owes a two-sided quote")
+ITS_INCREMENT: Final = define(406, "bad_price", "5221(e)", "prices are in whole cents")
+ITS_CLOSED: Final = define(407, "market_closed", "5221(f)", "the market is not open")
+ITS_CLOSING_TIME: Final = define(
+    408, "bad_closing_time", "5221(f)", "a closing time is an hour or half hour within the allowed span"
+)
+ITS_EXCUSED: Final = define(409, "excused", "5222(b)", "the market maker has an excused withdrawal")
+ITS_NO_EXCUSE: Final = define(410, "not_excusable", "5222(b)", "this cause does not excuse a withdrawal of this length")
+ITS_SUSPENDED: Final = define(411, "suspended", "5224", "the firm's authority to quote is suspended")
+ITS_QUOTE_CHANGED: Final = define(412, "quote_changed", "5221(b)", "the market maker entered a new quote on this side")
+ITS_DELIVERED: Final = define(413, "delivered", "5220(g)", "the order waits for the market maker's answer")
+ITS_DECLINED: Final = define(414, "declined", "5220(g)", "the market maker did not accept the order")
+ITS_OWN_QUOTE: Final = define(415, "locks_own_quote", "5221(c)", "a market maker's bid must be below its own offer")
+COMMITMENT: Final = define(416, "commitment", "5230(b)", "a commitment to trade goes to the market that it names")
+COMMITMENT_FIRM: Final = define(417, "irrevocable", "5230(b)", "a commitment cannot be changed or cancelled")
+COMMITMENT_VENUE: Final = define(418, "unknown_venue", "5230(b)(2)", "the venue is not an ITS participant market")
+COMMITMENT_SIZE: Final = define(419, "bad_size", "5230(b)(5)", "a commitment is for whole round lots")
+COMMITMENT_PRICE: Final = define(
+    420, "not_at_quote", "5230(b)(6)", "a commitment is at the venue's quote, a block's price or the market"
+)
+COMMITMENT_PERIOD: Final = define(421, "bad_period", "5230(b)(7)", "a commitment is firm for one or two minutes")
+COMMITMENT_ENDED: Final = define(422, "commitment_ended", "5230(b)(7)", "the commitment ended with shares unfilled")
+FUNCTIONAL_WITHDRAWAL: Final = define(
+    423, "functional_withdrawal", "5230(c)", "a commitment used up the quote, so a two-sided one is due"
+)
+NOTIFICATION_DUE: Final = define(
+    424, "notification_due", "5240(a)(1)", "an opening this far from the close needs a notification"
+)
+OPENING_WAIT: Final = define(
+    425, "waiting_period", "5240(a)(1)", "the waiting period after a pre-opening notification is not over"
+)
+ALREADY_OPEN: Final = define(426, "already_open", "5240(d)", "the opening has taken place")
+NO_CLOSE: Final = define(427, "no_previous_close", "5240(a)(1)", "the symbol has no previous close")
+RANGE_TOO_WIDE: Final = define(
+    428, "bad_range", "5240(a)(3)", "the range runs from low to high, within the applicable width"
+)
+RANGE_STRADDLES: Final = define(
+    429, "range_straddles_close", "5240(a)(3)", "the range may not straddle the previous close"
+)
+NOTIFIED: Final = define(430, "initial", "5240(a)(2)", "the market maker expects to open in this range")
+NOTIFIED_AGAIN: Final = define(431, "additional", "5240(b)(1)", "the market maker expects to open in a new range")
+ADDITIONAL_DUE: Final = define(
+    432, "additional_due", "5240(b)(1)", "an opening outside the range needs an additional notification"
+)
+NOTIFICATION_CANCELLED: Final = define(
+    433, "cancellation", "5240(b)(2)", "the market maker expects to open near the close"
+)
+CANCELLATION_DUE: Final = define(
+    434, "cancellation_due", "5240(b)(2)", "an opening outside the range needs a cancellation"
+)
+SECOND_LOOK: Final = define(
+    435, "second_look", "5240(b)(3)", "a responder's better-priced principal interest would be left out"
+)
+INDICATED: Final = define(436, "indication", "5240(c)", "a tape indication stands for the notification")
+NO_NOTIFICATION: Final = define(437, "no_notification", "5240(d)", "no pre-opening notification is out")
+BAD_INTEREST: Final = define(
+    438, "bad_interest", "5250(a)", "interest reads as BUY 500-200 40.40, in round lots, within the range"
+)
+OVER_HALF: Final = define(439, "over_half", "5240(f)", "the opener may keep no more than its share of the imbalance")
+PARTICIPATION: Final = define(440, "participation", "5240(i)", "the responder's part in the opening")
+RESPONSE_SENT: Final = define(441, "response", "5250(a)", "it binds until it is revised or the market opens")
+RESPONSE_LATE: Final = define(442, "response_late", "5250(b)", "that market has no pre-opening under way")
+VENUE_NOT_OPEN: Final = define(
+    443, "venue_not_open", "5250(c)", "that market has neither quoted nor sent a pre-opening notification"
+)
+RESPONDER_OPEN: Final = define(444, "responder_open", "5250(c)", "a market maker that has opened may not respond")
+RESPONSE_ONLY: Final = define(
+    445, "response_only", "5250(d)", "interest for that market's opening goes in a pre-opening response"
+)
+REPORT_REFUSED: Final = define(
+    446, "report_not_due", "5250(f)", "no report of participation is awaited, or its time has passed"
+)
+ITS_TRADE_THROUGH: Final = define(
+    447, "trade_through", "5262(a)", "the price is worse than a participant market's quote"
+)
+THIRD_MARKET: Final = define(448, "third_market", "5210(i)", "a commitment executed through another market's quote")
+NO_TRADE_THROUGH: Final = define(
+    449, "no_trade_through", "5262(a)", "no trade-through by the firm stands against that market"
+)
+COMPLAINT_LATE: Final = define(450, "complaint_late", "5262(b)(2)", "the time to complain has passed")
+COMPLAINT_UPHELD: Final = define(
+    451, "complaint", "5262(c)(1)", "the market maker must answer a trade-through complaint"
+)
+NO_COMPLAINT: Final = define(
+    452, "no_complaint", "5262(c)(1)", "that market has no such complaint open against the firm"
+)
+BAD_REMEDY: Final = define(453, "bad_remedy", "5262(b)(1)", "this remedy is not open to the parties of the trade")
+SATISFIED: Final = define(454, "satisfied", "5262(b)(1)(E)", "the quote that was traded through is satisfied in full")
+CORRECTED: Final = define(455, "corrected", "5262(b)(1)", "the trade's price is corrected to the quote")
+VOIDED: Final = define(456, "voided", "5262(b)(1)(A)", "the trade is void")
+LOSS_BASIS: Final = define(457, "loss_basis", "5262(c)(2)", "the trade-through was not put right")
+LOCK_COMPLAINT: Final = define(458, "lock_complaint", "5263(c)(1)(A)", "the market maker must ship or unlock")
+SHIPPED: Final = define(459, "shipped", "5263(c)(1)(A)", "a commitment goes to the quote that was locked or crossed")
+ITS_UNLOCKED: Final = define(460, "unlocked", "5263(c)(1)(A)", "the quote locked or crossed another market")
+QUOTE_IN_ERROR: Final = define(461, "quote_error", "5263(c)(1)(B)", "the locking quote was an error")
+MUST_SHIP: Final = define(
+    462, "must_ship", "5263(c)(1)(B)", "a complaint that says ship is met by shipping, or by timely word of an error"
+)
+LOCK_EXCUSED: Final = define(463, "lock_excused", "5263(d)", "an exception covers the locked or crossed market")
+NOT_LOCKED: Final = define(464, "not_locked", "5263(d)(7)", "no quote of the firm's is locking or crossing that market")
+BLOCK_COMMITMENT: Final = define(465, "block", "5264(a)", "a better quote is satisfied at the block's price")
+MPID_LIMIT: Final = define(
+    466, "mpid_limit", "5266(b)", "the MPID is in use, or the firm has all the supplemental ones that it may"
+)
+SUPPLEMENTAL_ONE_SIDED: Final = define(
+    467, "supplemental_one_sided", "5266(b)", "a supplemental MPID displays two sides or none"
+)
+PRIMARY_LAPSED: Final = define(468, "primary_lapsed", "5266(b)", "the firm's primary MPID is not quoting both sides")
+NO_DISPLAY: Final = define(469, "no_display_privilege", "IM-5266-1", "the MPID has no display privilege in the symbol")
+DISPLAY_GRANTED: Final = define(470, "display_privilege", "IM-5266-1", "the MPID may display quotes in the symbol")
+REPORT_REQUESTED: Final = define(471, "report_request", "5250(f)", "the firm asks for a report of its participation")
+BEYOND_OBLIGATION: Final = define(472, "beyond_obligation", "5250(e)", "the report is for more than the firm offered")
+
+# NAqcess. Its text numbers the paragraphs of section A from 4, and those of section B from 1.
+NAQ_UNREGISTERED: Final = define(500, "not_registered", "NAqcess A", "the firm is not a market maker in the symbol")
+NAQ_QUOTE_CHANGED: Final = define(
+    501, "quote_changed", "NAqcess A", "the market maker entered a new quote on this side"
+)
+NAQ_LOCKS_DEALER: Final = define(
+    502, "locks_quote", "NAqcess A", "a quote may not lock or cross a market maker's quote"
+)
+NAQ_CLOSED: Final = define(503, "market_closed", "NAqcess A", "orders execute in market hours only")
+LOW_EXPOSURE: Final = define(
+    504, "bad_exposure", "NAqcess A.4", "the exposure limit is under the minimum, or over 999,999 shares"
+)
+QUOTE_UPDATED: Final = define(
+    505, "quote_updated", "NAqcess A.4", "the exposure limit ran out, so the quote moved by its interval"
+)
+FILE_NOTICE: Final = define(
+    506, "matches_file", "NAqcess A.5", "the quote must protect the limit orders that it reaches; confirm it"
+)
+FILE_TOO_LARGE: Final = define(
+    507, "file_too_large", "NAqcess A.5", "the quote reaches too many filed shares; take them out first"
+)
+FILE_LEVELS: Final = define(
+    508, "file_levels", "NAqcess A.5", "the quote reaches several filed prices; take them out first"
+)
+EXPOSURE_EXHAUSTED: Final = define(
+    509, "exposure_exhausted", "NAqcess A.6", "the market maker's exposure limit ran out"
+)
+GRACE_ENDED: Final = define(510, "grace_ended", "NAqcess A.6", "the exposure limit was not restored in time")
+NAQ_WITHDREW: Final = define(511, "withdrawn", "NAqcess A.6", "the market maker withdrew")
+NAQ_BARRED: Final = define(
+    512, "registration_barred", "NAqcess A.6", "a firm that withdrew must wait before it registers again"
+)
+NAQ_EXCUSED: Final = define(513, "excused", "NAqcess A.7", "the market maker has an excused withdrawal")
+NAQ_NO_EXCUSE: Final = define(
+    514, "not_excusable", "NAqcess A.7", "this cause does not excuse a withdrawal of this length"
+)
+NO_CLEARING: Final = define(515, "no_clearing", "NAqcess A.7", "the firm has no clearing arrangement")
+MALFUNCTION: Final = define(516, "malfunction", "NAqcess A.8", "the market maker's equipment has failed")
+NOT_AGENCY: Final = define(517, "not_agency", "NAqcess B.1", "only agency orders are taken")
+OWN_MARKET: Final = define(
+    518, "not_self_directed", "NAqcess B.1", "a market maker's marketable order must go to its own open quote"
+)
+MAKERS_ONLY: Final = define(
+    519, "market_makers_only", "NAqcess B.1", "only a market maker in the symbol enters marker and takeout orders"
+)
+MARKER_FILLED: Final = define(
+    520, "marker_filled", "NAqcess B.1", "the execution must pass at once to the firm's customers"
+)
+ROTATED: Final = define(521, "rotated", "NAqcess B.2", "the quote executed, and goes behind the others at its price")
+NAQ_DELIVERED: Final = define(522, "delivered", "NAqcess B.2", "the order waits for the market maker's answer")
+NAQ_DECLINED: Final = define(523, "declined", "NAqcess B.2", "no market maker took the order")
+CANNOT_DECLINE: Final = define(
+    524, "cannot_decline", "NAqcess B.2", "only a market maker that has just traded may decline"
+)
+OVER_MAXIMUM: Final = define(525, "over_maximum", "NAqcess B.3", "the order is over the maximum size")
+ORDER_SPLIT: Final = define(
+    526, "order_split", "NAqcess B.3", "with the account's recent orders, it is over the maximum size"
+)
+
+# Both older markets
+ANSWER_FIRST: Final = define(
+    550, "answer_first", "11Ac1-1(c)(2)", "the quote is firm for an order that awaits the firm's answer"
+)
+NOTHING_DELIVERED: Final = define(551, "nothing_delivered", "11Ac1-1(c)(2)", "no order awaits the firm's answer")

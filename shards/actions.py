@@ -16,8 +16,8 @@ from .order import Order
 from .rulebook import nanoseconds
 from .sales import announce_short_test, set_thresholds, start_short_test
 
-_HALT_CAUSES = {reasons.REASONS[cause].code: cause for cause in range(reasons.HALT_NEWS, reasons.HALT_FAULT)}
-_CANCEL_CAUSES = {
+HALT_CAUSES = {reasons.REASONS[cause].code: cause for cause in range(reasons.HALT_NEWS, reasons.HALT_FAULT)}
+CANCEL_CAUSES = {
     "operator": reasons.OPERATOR,
     "system_fault": reasons.SYSTEM_FAULT,
     "user": reasons.USER_REQUEST,
@@ -31,7 +31,7 @@ def act(book: Book, action: Command) -> int:
         case MarketMaker(exposure=None) | Withdraw():
             return _register(book, action.mpid, isinstance(action, MarketMaker))
         case operations.Halt():
-            return _halt(book, _HALT_CAUSES[action.reason], to_price(action.price))
+            return _halt(book, HALT_CAUSES[action.reason], to_price(action.price))
         case operations.Quarantine():
             halts.halt(book, reasons.HALT_FAULT)
         case operations.Resume():
@@ -108,17 +108,17 @@ def _set_short_test(book: Book, action: operations.SetShortSaleTest) -> None:
 
 def _mass_cancel(book: Book, action: operations.MassCancel) -> None:
     """The venue may cancel any order. An owner's mass cancel is held to the same windows as any other."""
-    reason = _CANCEL_CAUSES[action.cause]
+    reason = CANCEL_CAUSES[action.cause]
     requests = CommandWriter()
     for order in book.live_orders():
-        if _fits(order, action) and action.cause in ("operator", "system_fault"):
+        if fits(order, action) and action.cause in ("operator", "system_fault"):
             withdraw(book, order, reason)
-        elif _fits(order, action):
+        elif fits(order, action):
             requests.cancel(book.locate, order.session, order.ref, 0, 0, reason)
             cancel_shares(book, requests.take(), 0)
 
 
-def _fits(order: Order, action: operations.MassCancel) -> bool:
+def fits(order: Order, action: operations.MassCancel) -> bool:
     return (
         (action.mpid is None or order.mpid == pack_text(action.mpid, 4))
         and (action.side is None or (order.side == codes.BUY) == (action.side == "buy"))

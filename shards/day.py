@@ -58,7 +58,7 @@ def _start_day(book: Book) -> None:
             set_expiry_timer(book, order)
     if book.overnight:
         book.overnight = False
-        for entry in _displayed_entries(book):
+        for entry in displayed_entries(book):
             publish(book, entry)
     begin_trading(book)
     halt = book.halt
@@ -129,7 +129,7 @@ def _end_day(book: Book) -> None:
     for order in book.live_orders():
         if not (order.tif == codes.SGTC or order.tif == codes.MGTC) or order.state == AWAY:
             withdraw(book, order, reasons.EXPIRED)
-    for entry in _displayed_entries(book):
+    for entry in displayed_entries(book):
         retract(book, entry, entry.qty)
     book.phase = schedule.CLOSED
     book.trading = False
@@ -147,5 +147,5 @@ def _end_day(book: Book) -> None:
     set_thresholds(book)
 
 
-def _displayed_entries(book: Book) -> list[Order]:
+def displayed_entries(book: Book) -> list[Order]:
     return [entry for entry in book.bids.entries() + book.asks.entries() if entry.display]

@@ -24,13 +24,13 @@ def ruling_refusal(book: Book, ruling: Ruling) -> i64:
     return 0 if is_beyond else reasons.WITHIN_GUIDELINE
 
 
-def break_trade(book: Book, ruling: Ruling) -> None:
+def break_trade(book: Book, ruling: Ruling, rule: str = "4762") -> None:
     """The trade is void. Its orders do not get their shares back."""
     trade, reason = ruling.trade, reasons.OPERATOR if ruling.forced else reasons.CLEARLY_ERRONEOUS
     price, qty, match = int32(trade, PRICE), int32(trade, QTY), int64(trade, layout.MATCH)
     for session_at, ref_at in ((layout.BUY_SESSION, REF), (layout.SELL_SESSION, layout.SELL_REF)):
         book.out.broken(uint16(trade, session_at), int64(trade, ref_at), price, qty, match, reason)
-    book.out.note(events.Broken(*book.heading(), match, "4762", reasons.REASONS[reason].code))
+    book.out.note(events.Broken(*book.heading(), match, rule, reasons.REASONS[reason].code))
     if int64(trade, TIME) // DAY == book.out.time // DAY:
         _forget_sale(book, trade)
 

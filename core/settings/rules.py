@@ -4,6 +4,7 @@ import datetime as dt
 from decimal import Decimal
 from itertools import pairwise
 
+from .older import Its, Naqcess
 from .section import Section
 
 _DAY_SECONDS = 86_400
@@ -149,6 +150,8 @@ class Rules(Section, frozen=True, kw_only=True):
     crosses: Crosses = Crosses()
     halts: Halts = Halts()
     erroneous: Erroneous = Erroneous()
+    its: Its = Its()
+    naqcess: Naqcess = Naqcess()
 
     def __post_init__(self) -> None:
         self.require_between(0, 2**31 - 1, "seed")

@@ -1,0 +1,1 @@
+"""NAqcess, the small-order system that was proposed in 1995."""
