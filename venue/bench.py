@@ -57,21 +57,21 @@ def stopwatch() -> Iterator[Callable[[], float]]:
 
 
 def liquibook_rate(messages: Sequence[Message]) -> float | None:
-    """Messages a second through its simplest book, with no listener, for one symbol. None if it is not installed."""
+    """Messages a second for one symbol, or None if it is not installed.
+
+    It has no listener, and so reports nothing. A replace is a cancel and an add, since its own needs a listener.
+    """
     try:
         import liquibook
     except ImportError:
         return None
-    book, new_order, ioc = liquibook.SimpleOrderBook(), liquibook.SimpleOrder, liquibook.oc_immediate_or_cancel
-    orders: dict[int, Any] = {}  # the book does not own them
+    book, new_order, ioc = liquibook.DepthOrderBook(), liquibook.SimpleOrder, liquibook.oc_immediate_or_cancel
+    orders: dict[int, Any] = {}
     with stopwatch() as seconds:
         for kind, is_sell, is_ioc, qty, id, cents, _ in messages:
-            if kind == NEW:
+            if kind != NEW:
+                book.cancel(orders[id])
+            if kind != CANCEL:
                 order = orders[id] = new_order(not is_sell, cents, qty)
                 book.add(order, ioc if is_ioc else 0)
-            elif kind == CANCEL:
-                book.cancel(orders[id])
-            else:
-                order = orders[id]
-                book.replace(order, qty - order.open_qty(), cents)
         return len(messages) / seconds()
