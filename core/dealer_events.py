@@ -12,8 +12,6 @@ class DealerEvent(Event, frozen=True):
 class Notice(DealerEvent, frozen=True, tag="notice"):
     """Tells a market maker of a duty or a change in its standing."""
 
-    text: str
-
 
 class QuoteClosed(DealerEvent, frozen=True, tag="quote_closed"):
     """The firm is still registered, and shows no quote."""

@@ -164,7 +164,8 @@ class Complaint(DealerAction, frozen=True, kw_only=True, tag="complaint"):
 
 
 class Remedy(DealerAction, frozen=True, kw_only=True, tag="remedy"):
-    """The firm's answer to that market's complaint."""
+    """The firm's answer to that market's complaint. `id` names the commitment, if one is sent."""
 
+    id: str | None = None
     venue: str
     kind: Literal["satisfy", "correct", "void", "ship", "unlock", "error"]

@@ -74,7 +74,7 @@ class Floor(ABC, Generic[D]):
         return *self.book.heading(), unpack_text(mpid), cause.rule, cause.code
 
     def notify(self, mpid: int, reason: int) -> None:
-        self.book.out.note(dealer_events.Notice(*self.heading(mpid, reason), reasons.REASONS[reason].text))
+        self.book.out.note(dealer_events.Notice(*self.heading(mpid, reason)))
 
     # Market makers
 
@@ -169,8 +169,8 @@ class Floor(ABC, Generic[D]):
     def check_change(self, order: Order) -> None:
         """Whether its owner may cancel, reduce or replace it."""
 
-    def check_decline(self, dealer: D) -> None:
-        """Whether the firm may decline an order."""
+    def check_decline(self, dealer: D, due: int) -> None:
+        """Whether the firm may decline an order that it must answer by then."""
 
     def on_quote_cancelled(self, dealer: D, reason: int) -> None:
         """The firm cancelled one side of its quote."""

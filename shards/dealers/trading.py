@@ -44,7 +44,12 @@ def work(floor: Floor[Any], order: Order, declined: tuple[int, ...] = (), accept
 
 
 def is_marketable(floor: Floor[Any], order: Order) -> bool:
-    return order.type == codes.MARKET or floor.book.contra(order).top + order.limit >= 0
+    return order.type == codes.MARKET or reaches_book(floor, order)
+
+
+def reaches_book(floor: Floor[Any], order: Order) -> bool:
+    best = floor.book.contra(order).best
+    return best is not None and best.key + order.limit >= 0
 
 
 def trade(floor: Floor[Any], taker: Order, match: Match) -> None:
@@ -72,7 +77,7 @@ def answer(floor: Floor[Any], mpid: str, accepts: bool) -> None:
     if not refs:
         raise RefusalError(reasons.NOTHING_DELIVERED)
     if not accepts:
-        floor.check_decline(dealer)
+        floor.check_decline(dealer, floor.state.delivered[refs[0]].due)
     _resume(floor, refs[0], accepts)
 
 

@@ -73,7 +73,12 @@ class Participant(Floor[Maker]):
         return is_unreliable or quote.qty <= self.settings.exempt_qty
 
     def caused_lock(self, quote: Shown) -> bool:
-        return any(other.key + quote.key >= 0 and other.stamp < quote.stamp for other in self.shown(-quote.sign))
+        """It came after a quote that it locks or crosses, or its market locks itself."""
+        return any(
+            other.stamp < quote.stamp or other.venue == quote.venue != HOME
+            for other in self.shown(-quote.sign)
+            if other.key + quote.key >= 0
+        )
 
     def passed_over(self, price: int, mpid: int) -> list[Shown]:
         """Other firms' bids above the price and offers below it, less those that an exception leaves unprotected."""

@@ -3,6 +3,7 @@
 from msgspec import structs
 
 from ...core import its_events, reasons
+from ...core.event_layout import ENDS_ACTION
 from ...core.its_operations import Complaint, Remedy
 from ...core.price import CENT, dollars
 from ..dealers.records import RefusalError, require
@@ -80,8 +81,10 @@ def _remedy_trade(floor: Participant, dealer: Maker, venue: str, kind: str, sess
         customer_price = dollars(price_of(max(violation.customer * -price, violation.customer * -violation.price)))
     qty = quote.qty if kind == "satisfy" else violation.qty
     heading = floor.heading(dealer.mpid, _REMEDIES[kind])
-    floor.book.out.note(its_events.Remedied(*heading, venue, dollars(price), qty, customer_price))
-    if kind == "satisfy" and venue != HOME:
+    remedied = its_events.Remedied(*heading, venue, dollars(price), qty, customer_price)
+    sends = kind == "satisfy" and venue != HOME
+    floor.book.out.note(remedied, 0 if sends else ENDS_ACTION, 0, floor.book.out.seq)
+    if sends:
         commitments.satisfy(floor, dealer, [quote], price, reasons.SATISFIED, session)
 
 
@@ -130,7 +133,7 @@ def _remedy_lock(floor: Participant, dealer: Maker, venue: str, kind: str, sessi
         commitments.satisfy(floor, dealer, [shipped], price_of(shipped.key), reasons.SHIPPED, session)
         return
     reason = reasons.QUOTE_IN_ERROR if kind == "error" else reasons.ITS_UNLOCKED
-    floor.send_message(dealer.mpid, reason, kind.upper(), venue)
+    floor.send_message(dealer.mpid, reason, kind.upper(), venue, book.out.seq)
     if own is None or own.state != RESTING or own.key + lock.quote.key < 0:
         return
     key = (-lock.quote.key - 1) // CENT * CENT

@@ -13,7 +13,7 @@ from ..context import Context
 from ..dealers.floor import Match, entries, mpid_of
 from ..dealers.market import DealerMarket
 from ..dealers.records import Citations, RefusalError, require, with_member
-from ..dealers.trading import is_marketable, post, trade
+from ..dealers.trading import is_marketable, post, reaches_book, trade
 from ..keys import UNBOUNDED, price_of
 from ..order import HELD, RESTING, Order
 from ..resting import hold, lift
@@ -274,7 +274,7 @@ class ItsFloor(Participant):
     def why_unfilled(self, order: Order, declined: Collection[int]) -> int:
         if commitments.is_commitment(order):
             return reasons.COMMITMENT_ENDED
-        if self.book.contra(order).top + order.limit < 0:
+        if not reaches_book(self, order):
             return 0
         if self._is_open() and self._next_entry(order, declined) is not None:
             return reasons.ITS_TRADE_THROUGH

@@ -14,7 +14,7 @@ from ..context import Context
 from ..dealers.floor import Floor, Match, entries, mpid_of
 from ..dealers.market import DealerMarket
 from ..dealers.records import Citations, RefusalError, require, with_member
-from ..dealers.trading import is_marketable, post, trade
+from ..dealers.trading import is_marketable, post, reaches_book, trade
 from ..keys import is_price, price_of
 from ..order import Order
 from ..resting import lift
@@ -213,13 +213,12 @@ class NaqcessFloor(Floor[Maker]):
     def answer_due(self, dealer: Maker, order: Order) -> int:
         return 0 if self._directed_quote(order) else self.now + nanoseconds(self.settings.decline_seconds)
 
-    def check_decline(self, dealer: Maker) -> None:
+    def check_decline(self, dealer: Maker, due: int) -> None:
         """The firm-quote exception: it traded within the time to decline, counted back from the delivery."""
-        due = min(each.due for each in self.state.delivered.values() if each.mpid == dealer.mpid)
         require(dealer.last_traded >= due - 2 * nanoseconds(self.settings.decline_seconds), reasons.CANNOT_DECLINE)
 
     def why_unfilled(self, order: Order, declined: Collection[int]) -> int:
-        if order.type == codes.TAKEOUT or self.book.contra(order).top + order.limit < 0:
+        if order.type == codes.TAKEOUT or not reaches_book(self, order):
             return 0
         return reasons.NAQ_DECLINED if declined else reasons.NAQ_CLOSED
 

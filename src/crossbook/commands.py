@@ -17,34 +17,8 @@ from .core.operations import (
     Venue,
 )
 from .core.routing_operations import CancelRouted, KillSwitch, ResolveErrors, RoutingTable, VenueFault
+from .core.dealer_operations import Excuse, Delivery, Answer
+from .core.its_operations import SupplementalMpid, ClosingTime, Suspension, SystemFailure, ListedOptions, UnusualMarket, Commitment, InboundCommitment, ItsTrade, PreOpen, PreOpenCancel, InboundResponse, ItsOpen, AwayPreOpen, PreOpenResponse, ReportRequest, AwayReport, Complaint, Remedy
+from .core.naqcess_operations import AcceptDirected, ClearingArrangement
 
-__all__ = [
-    "Away",
-    "Break",
-    "Cancel",
-    "CancelRouted",
-    "Command",
-    "CorporateAction",
-    "Halt",
-    "KillSwitch",
-    "LastSale",
-    "Mark",
-    "MarketMaker",
-    "MassCancel",
-    "News",
-    "Order",
-    "Quote",
-    "QuoteMode",
-    "Reduce",
-    "Replace",
-    "ResolveErrors",
-    "Resume",
-    "Review",
-    "RoutingTable",
-    "Security",
-    "SetShortSaleTest",
-    "ShowBook",
-    "Venue",
-    "VenueFault",
-    "Withdraw",
-]
+__all__ = ['AcceptDirected', 'Answer', 'Away', 'AwayPreOpen', 'AwayReport', 'Break', 'Cancel', 'CancelRouted', 'ClearingArrangement', 'ClosingTime', 'Command', 'Commitment', 'Complaint', 'CorporateAction', 'Delivery', 'Excuse', 'Halt', 'InboundCommitment', 'InboundResponse', 'ItsOpen', 'ItsTrade', 'KillSwitch', 'LastSale', 'ListedOptions', 'Mark', 'MarketMaker', 'MassCancel', 'News', 'Order', 'PreOpen', 'PreOpenCancel', 'PreOpenResponse', 'Quote', 'QuoteMode', 'Reduce', 'Remedy', 'Replace', 'ReportRequest', 'ResolveErrors', 'Resume', 'Review', 'RoutingTable', 'Security', 'SetShortSaleTest', 'ShowBook', 'SupplementalMpid', 'Suspension', 'SystemFailure', 'UnusualMarket', 'Venue', 'VenueFault', 'Withdraw']
