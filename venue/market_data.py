@@ -1,5 +1,6 @@
 """The market data of a live venue: its ports, and its answers to queries."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, Protocol
 
@@ -29,12 +30,16 @@ class _Server(Protocol):
 def build_feeds(host: Host) -> list[Follower]:
     depth, tape = DepthBook(), Tape()
     quotes = Quotes(depth)
-    host.queries |= {
+    host.queries |= public_queries(host, depth, quotes, tape)
+    return [depth, FeedPorts(host, depth), quotes, tape, ClearingDesk(host)]
+
+
+def public_queries(host: Host, depth: DepthBook, quotes: Quotes, tape: Tape) -> dict[str, Callable[..., Any]]:
+    return {
         "depth": partial(_depth, host, depth),
         "quote": partial(_quote, host, quotes, tape),
         "tape": partial(_tape, host, tape),
     }
-    return [depth, FeedPorts(host, depth), quotes, tape, ClearingDesk(host)]
 
 
 class FeedPorts:

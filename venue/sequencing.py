@@ -201,6 +201,7 @@ class SequencerProcess:
         sequencer.is_live = self._is_serving = True
         self._door.tell_time()
         sequencer.publisher.go_live()
+        self._vitals.measure()
         self._lifeline.ready()
 
     def _close(self) -> None:
