@@ -63,7 +63,7 @@ def run_venue(plan: Plan, on_ready: OnReady, detach: bool = False, standby_of: t
     data, live = plan.data, plan.settings.live
     lock = data.claim()
     try:
-        _check_ports(plan)
+        check_ports(plan)
         plan = _prepare(plan, standby_of)
         work: dict[str, Work] = {"sequencer": partial(run_sequencer, plan=plan)}
         for role in (*live.shard_roles, *follower_roles()):
@@ -97,7 +97,7 @@ def _work_of(role: str, address: Address, data: DataDir) -> Work:
     return work
 
 
-def _check_ports(plan: Plan) -> None:
+def check_ports(plan: Plan) -> None:
     live = plan.settings.live
     wanted = {name: (live.host, live.base_port + PORTS[name]) for name in _TCP_ENDPOINTS}
     for name, (host, port) in (wanted | ({"the cluster": plan.cluster_address} if live.uses_zmq else {})).items():
