@@ -74,16 +74,16 @@ def venues_up(venue: str, data_dir: Path) -> None:
 @venues.command("fault")
 @click.argument("venue", type=str.upper)
 @click.argument("fault", type=click.Choice(_FAULTS, case_sensitive=False))
-@click.option("--seconds", type=float, default=60, show_default=True, help="For how long, in venue time.")
+@click.option("--seconds", type=click.IntRange(1, 86_400), default=60, show_default=True, help="In venue time.")
 @data_dir_option
-def venues_fault(venue: str, fault: Any, seconds: float, data_dir: Path) -> None:
+def venues_fault(venue: str, fault: Any, seconds: int, data_dir: Path) -> None:
     """Make a mock away market misbehave.
 
     Example: crossbook venues fault BZX silent --seconds 30
     """
     from ..core.routing_operations import VenueFault
 
-    done = f"{venue} behaves again." if fault == "none" else f"{venue} has the fault {fault} for {seconds:g} seconds."
+    done = f"{venue} behaves again." if fault == "none" else f"{venue} has the fault {fault} for {seconds} seconds."
     _submit(data_dir, VenueFault(venue=venue, fault=fault, seconds=seconds), done)
 
 
