@@ -38,7 +38,8 @@ def work(book: Book, order: Order, reason: i64 = 0) -> None:
     elif order.type == codes.SUPPLEMENTAL:
         rest(book, order, limit, 0, reason)
     elif book.trading:
-        _trade_and_post(book, order, reason)
+        while _trade_and_post(book, order, reason):
+            pass
     else:
         _await_reopening(book, order, reason)
 
@@ -65,16 +66,19 @@ def set_collar(book: Book, order: Order) -> bool:
     return True
 
 
-def _trade_and_post(book: Book, order: Order, reason: i64) -> None:
+def _trade_and_post(book: Book, order: Order, reason: i64) -> bool:
+    """Returns whether it must go on at a new price: it is a peg, and took the quote that it followed."""
     wanted = wanted_key(book, order)
     if wanted <= UNPRICEABLE:
         _set_aside(book, order, wanted)
-        return
+        return False
     if not set_collar(book, order):
-        return
+        return False
     discretion = order.terms.discretion
     execute(book, order, max(wanted, discretion) if discretion and order.is_immediate() else wanted)
     if order.leaves:
+        if order.flags & PEGGED and not order.is_immediate() and wanted_key(book, order) != wanted:
+            return True
         key = permitted_key(book, order, wanted)
         refusal = _why_it_cannot_rest(book, order, wanted, key)
         if refusal:
@@ -82,6 +86,7 @@ def _trade_and_post(book: Book, order: Order, reason: i64) -> None:
         else:
             _post(book, order, key, reasons.SHORT_SALE_PRICED if key != wanted else _peg_reason(order) or reason)
     order.flags &= ~SWEEPING
+    return False
 
 
 def _await_reopening(book: Book, order: Order, reason: i64) -> None:
