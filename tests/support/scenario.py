@@ -94,7 +94,7 @@ def check(script, config=None, **listing):
         got = [brief(event) for event in caused if tag_of(event) not in _QUIET]
         if stated:
             wanted = [" ".join(line[1:]) for line in following[:stated] if line[1:] != ["nothing"]]
-            assert got == wanted, f"after `{' '.join(words)}`"
+            assert got == wanted, f"after `{' '.join(words)}`: wanted {wanted}, got {got}"
         else:
             assert not any("rejected" in line for line in got), f"after `{' '.join(words)}`: {got}"
     return seen
