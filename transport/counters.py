@@ -66,13 +66,13 @@ class Counters:
         """Another role's page. A forked process takes its own, and counts on from where its last life stopped."""
         return Counters(self._roles, role, self._memory)
 
-    def counter(self, name: str, help: str, /, **labels: str) -> Cell:
+    def counter(self, name: str, help: str, **labels: str) -> Cell:
         return Cell(self._find("counter", name, help, labels))
 
-    def gauge(self, name: str, help: str, /, **labels: str) -> Cell:
+    def gauge(self, name: str, help: str, **labels: str) -> Cell:
         return Cell(self._find("gauge", name, help, labels))
 
-    def histogram(self, name: str, help: str, /, **labels: str) -> Histogram:
+    def histogram(self, name: str, help: str, **labels: str) -> Histogram:
         return Histogram(self._find("histogram", name, help, labels))
 
     def stage(self, stage: str) -> Histogram:

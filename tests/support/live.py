@@ -16,12 +16,17 @@ import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from click.testing import CliRunner
+
+from crossbook.cli.main import main
 from crossbook.venue import temporary
 from crossbook.venue.control import Control
 from crossbook.venue.data_dir import DataDir
 
 START = "2026-01-05 10:00"
 CROSSBOOK = (sys.executable, "-m", "crossbook")
+#: Commands that only ask and print. They run in this process, which saves starting an interpreter.
+_RUN_HERE = {"status", "book", "clock", "down", "promote", "snapshot", "journal", "explain"}
 _port_locks = []
 
 
@@ -90,7 +95,12 @@ class LiveVenue:
 
     def run(self, *arguments, check=True):
         """A command line, aimed at this venue."""
-        return crossbook(*arguments, "--data-dir", self.data_dir, check=check, command=self.command)
+        arguments = [*map(str, arguments), "--data-dir", str(self.data_dir)]
+        if arguments[0] not in _RUN_HERE:
+            return crossbook(*arguments, check=check, command=self.command)
+        done = CliRunner().invoke(main, arguments, catch_exceptions=False)
+        assert not check or done.exit_code == 0, done.output
+        return subprocess.CompletedProcess(arguments, done.exit_code, done.stdout, done.stderr)
 
     def json(self, *arguments):
         return json.loads(self.run(*arguments, "--json").stdout)

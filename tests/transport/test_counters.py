@@ -1,5 +1,6 @@
 import os
 
+from crossbook.transport import processes
 from crossbook.transport.counters import Counters
 from crossbook.transport.samples import BOUNDS
 
@@ -12,11 +13,9 @@ def test_a_restarted_process_counts_on_and_any_other_reads_it():
     counters = Counters(["supervisor", "feed"])
     counters.gauge("depth", "Depth.").set(-4)
     for _ in range(2):
-        if (pid := os.fork()) == 0:
-            counters.of("feed").counter("sent_total", "Sent.", name="itch").add(5)
-            os._exit(0)
+        pid = processes.fork("feed", lambda: counters.of("feed").counter("sent_total", "Sent.", feed="itch").add(5))
         os.waitpid(pid, 0)
-    assert values(counters) == [("supervisor", "depth", {}, -4), ("feed", "sent_total", {"name": "itch"}, 10)]
+    assert values(counters) == [("supervisor", "depth", {}, -4), ("feed", "sent_total", {"feed": "itch"}, 10)]
 
 
 def test_a_histogram_has_buckets_from_a_microsecond_up():
