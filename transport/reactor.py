@@ -21,6 +21,9 @@ _HAS_EPOLL: Final = hasattr(select, "epoll")
 _IN: Final[int] = select.POLLIN
 _OUT: Final[int] = select.POLLOUT
 _EVENTS_A_TURN: Final = 32  # few enough for the result to need no large allocation
+#: After a yield that lasted longer than this, it does not spin for so many times as long.
+_CROWDED_YIELD_SECONDS: Final = 0.001
+_CROWDED_FACTOR: Final = 20
 _monotonic: Final = time.monotonic
 _yield: Final = os.sched_yield
 
@@ -74,7 +77,7 @@ class Reactor:
         self._watches: dict[int, _Watch] = {}
         self._intervals: list[_Interval] = []
         self._sources: list[Source] = []
-        self._worked_at = 0.0
+        self._worked_at = self._crowded_until = 0.0
         self._bell, self._bell_push = socket.socketpair()
         self._bell_push.setblocking(False)
         self.watch(self._bell, self._hear, urgent=True)
@@ -117,15 +120,14 @@ class Reactor:
         """Waits up to `timeout` seconds, and runs what is ready. Returns whether a socket or a source was."""
         now: float = _monotonic()
         deadline = min(now + timeout, self._next_interval())
-        spin_end = min(deadline, self._worked_at + self.spin)
+        spin_end = min(deadline, self._worked_at + self.spin) if now >= self._crowded_until else 0.0
         worked = False
         ready = self._select(0.0) if now < spin_end else []
         while not ready and now < spin_end:
             worked = self._poll_sources()
             if worked:
                 break
-            _yield()
-            now = _monotonic()
+            now = self._give_way()
             ready = self._select(0.0)
         if not ready and not worked:
             ready = self._select(deadline - now if now < deadline and self._may_sleep() else 0.0)
@@ -148,6 +150,15 @@ class Reactor:
         if _HAS_EPOLL:
             self._all.close()
             self._urgent.close()
+
+    def _give_way(self) -> float:
+        """Returns the time. Where cores are short, a process that sleeps gets one back sooner than one that yields."""
+        before: float = _monotonic()
+        _yield()
+        now: float = _monotonic()
+        if now - before > _CROWDED_YIELD_SECONDS and self.spin != math.inf:
+            self._crowded_until = now + _CROWDED_FACTOR * min(now - before, 10 * _CROWDED_YIELD_SECONDS)
+        return now
 
     def _hear(self) -> None:
         self._bell.recv(64)
