@@ -10,6 +10,7 @@ object for each record:
         at += size_of(batch, at)
 """
 
+from collections.abc import Iterator
 from typing import Final
 
 from librt.strings import BytesWriter, read_i32_le, read_i64_le, read_u16_le, write_i64_le
@@ -64,6 +65,15 @@ def int32(batch: bytes, at: i64) -> i64:
 
 def int64(batch: bytes, at: i64) -> i64:
     return read_i64_le(batch, at)
+
+
+def each_record(batch: bytes) -> Iterator[bytes]:
+    """Copies of the records, for what is not on the per-message path."""
+    at: i64 = 0
+    while at < len(batch):
+        end = at + size_of(batch, at)
+        yield batch[at:end]
+        at = end
 
 
 def head(size: i64, kind: i64, aux: i64, locate: i64, session: i64) -> i64:

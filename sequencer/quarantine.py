@@ -1,6 +1,6 @@
 """Commands that kept killing their shard. They stay in the journal, and shards get a refusal and a halt instead."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 from ..core import command_layout as layout
@@ -10,7 +10,7 @@ from ..core.directory import Directory
 from ..core.event_layout import CANCEL_REJECTED, REJECTED
 from ..core.files import read_document, write_document
 from ..core.operations import Quarantine
-from ..core.records import LOCATE, REF, SEQ, SESSION, TIME, int64, kind_of, size_of, uint16
+from ..core.records import LOCATE, REF, SEQ, SESSION, TIME, each_record, int64, kind_of, uint16
 
 _VERSION = 1
 
@@ -32,15 +32,8 @@ class Quarantined:
         if not batch or not any(int64(batch, SEQ) <= seq <= last_seq for seq in self.seqs):
             return batch
         return b"".join(
-            _stand_in(record, directory) if int64(record, SEQ) in self.seqs else record for record in records(batch)
+            _stand_in(record, directory) if int64(record, SEQ) in self.seqs else record for record in each_record(batch)
         )
-
-
-def records(batch: bytes) -> Iterator[bytes]:
-    at = 0
-    while at < len(batch):
-        yield batch[at : at + size_of(batch, at)]
-        at += size_of(batch, at)
 
 
 def _stand_in(command: bytes, directory: Directory) -> bytes:

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from ..core.directory import Directory
 from ..core.errors import CrossbookError
-from ..core.records import LOCATE, SEQ, int64, uint16
+from ..core.records import LOCATE, SEQ, each_record, int64, uint16
 from ..shards import parts
 from ..transport import messages
 from ..transport.link import Handler, Link
 from .journal_reader import JournalReader
 from .pipeline import Lane, Pipeline
-from .quarantine import Quarantined, records
+from .quarantine import Quarantined
 from .snapshots import Snapshot
 
 _CATCH_UP_BYTES = 1 << 18
@@ -108,7 +108,7 @@ class ShardKeeper:
         assert self.link
         lane = self._lane
         if not self._singles and lane.unanswered and self._deaths["batch", lane.unanswered[0].last_seq] >= _DEATHS:
-            self._singles = list(records(lane.unanswered[0].slices[lane.number]))
+            self._singles = list(each_record(lane.unanswered[0].slices[lane.number]))
             self._single_events = []
         if self._singles:
             self.link.send(messages.COMMANDS, 0, self._singles[0])
@@ -122,7 +122,10 @@ class ShardKeeper:
             return
         lane = self._lane
         if not 0 < locate < len(self._directory.symbols) or seq in self._quarantined.seqs:
-            raise CrossbookError(f"command {seq} keeps killing shard-{lane.number}, and no one symbol can be halted")
+            raise CrossbookError(
+                f"command {seq} keeps killing shard-{lane.number}, and no one symbol can be halted for it; "
+                "if the shard is only slow, raise live.hang_seconds"
+            )
         _log.error(
             "command %d kept killing shard-%d, so %s is halted", seq, lane.number, self._directory.symbols[locate]
         )

@@ -33,6 +33,7 @@ class Lifeline:
         self._idle_beats = 0
         self._parent = os.getppid()
         self._pulse = counters.counter(*PULSE)
+        gc.set_threshold(*gc.get_threshold()[:2], 1 << 30)  # old objects are looked at only when the process is idle
         self.reactor.on_signals(self.stop, signal.SIGTERM)
         self.reactor.every(BEAT_SECONDS, self._beat, urgent=True)
 
@@ -47,9 +48,7 @@ class Lifeline:
             os.write(self._pipe, json.encode((word, text)) + b"\n")
 
     def ready(self) -> None:
-        """Start-up is over. From here on, the collector looks at old objects only when the process is idle."""
         gc.freeze()
-        gc.set_threshold(*gc.get_threshold()[:2], 1 << 30)
         self.tell("ready")
 
     def _beat(self) -> None:

@@ -1,5 +1,6 @@
 """Takes a snapshot without stopping: a forked child encodes the state as it was, while its parent goes on."""
 
+import gc
 import os
 from collections.abc import Callable
 from contextlib import suppress
@@ -10,7 +11,7 @@ from .reactor import Reactor
 
 _READ_BYTES = 1 << 16
 _SIZE_BYTES = 8
-_NICENESS = 5
+_NICENESS = 10
 
 
 class SnapshotJob:
@@ -49,6 +50,7 @@ class SnapshotJob:
 
 def _write(encode: Callable[[], bytes], descriptor: int) -> None:
     os.nice(_NICENESS)
+    gc.disable()
     state = encode()
     # The pipe is left for the kernel to close, after it has freed the child's memory. So the parent's wait is short.
     with suppress(BrokenPipeError), open(descriptor, "wb", closefd=False) as output:

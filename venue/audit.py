@@ -10,11 +10,11 @@ from ..core.clock import format_time
 from ..core.command_layout import ACTION
 from ..core.directory import Directory
 from ..core.errors import CrossbookError, InputError
-from ..core.records import TIME, int64
+from ..core.records import TIME, each_record, int64
 from ..sequencer import journal
 from ..sequencer.journal_reader import Frame, JournalReader
 from ..sequencer.listings import learn_symbols
-from ..sequencer.quarantine import Quarantined, records
+from ..sequencer.quarantine import Quarantined
 from ..sequencer.snapshots import BadSnapshotError, Snapshot, snapshot_paths
 from ..shards import parts, state
 from ..shards.shard import Shard
@@ -71,7 +71,7 @@ class Audit:
             last = frame.batch
             self.on_progress(len(last))
         verdicts |= {seq: "the journal ends before it" for seq in verdicts if seq > reader.seq}
-        time = format_time(int64(list(records(last))[-1], TIME)) if last else None
+        time = format_time(int64(list(each_record(last))[-1], TIME)) if last else None
         torn = reader.torn and str(reader.torn)
         quarantined = sorted(self._quarantined.seqs)
         return Findings(len(self._segments), self.first_seq, reader.seq, time, torn or None, verdicts, quarantined)

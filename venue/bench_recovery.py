@@ -16,6 +16,7 @@ from . import cycle_flow
 from .bench import Figure
 from .cycle_flow import BLOCK_MESSAGES
 from .temporary import TemporaryVenue
+from .wire_timing import connect
 
 _START = ("--start", "2026-01-05 10:00")
 _SEND_BYTES = 1 << 16
@@ -31,10 +32,7 @@ def run(quick: bool) -> list[Figure]:
 class _Client:
     def __init__(self, venue: TemporaryVenue) -> None:
         self._venue = venue
-        self._peer = socket.create_connection(venue.address("ouch50"))
-        self._peer.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._peer.sendall(soup_packets.encode_login(soup_packets.Login("demo", "demo", sequence=0)))
-        self._peer.recv(_SEND_BYTES)
+        self._peer = connect(venue.address("ouch50")[1], "demo")
         self._buffer = bytearray(1 << 20)
 
     def pump(self, blocks: Iterable[bytes], messages: int) -> float:
@@ -116,7 +114,7 @@ def _fsync(messages: int) -> list[Figure]:
             waits[mode] = 1e6 * median(client.round_trip(order) for order in orders[: messages // 500])
             rates[mode] = client.pump(islice(cycle_flow.blocks(), 1, None), messages)
     return [
-        Figure("rate with fsync", rates["true"], "msg/s", "without", rates["false"], "one run each; this disk"),
+        Figure("rate with fsync", rates["true"], "messages/s", "without", rates["false"], "one run each; this disk"),
         Figure("median round trip with fsync", waits["true"], "us", "without", waits["false"]),
     ]
 

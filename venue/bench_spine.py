@@ -61,7 +61,7 @@ def run(quick: bool) -> list[Figure]:
     rounds = [_costs(2 if quick else 40) for _ in range(1 if quick else 3)]
     cost = {stage: median(each[stage] for each in rounds) for stage in _STAGES}
     notes = _STAGES if HAS_RINGS else _STAGES | {"ring": "a Unix socket, as the rings are not compiled"}
-    figures = [Figure(f"stage: {stage}", 1 / cost[stage], "msg/s", note=note) for stage, note in notes.items()]
+    figures = [Figure(f"stage: {stage}", 1 / cost[stage], "messages/s", note=note) for stage, note in notes.items()]
     return figures + [_projection(cost, cores) for cores in (8, 32)]
 
 
@@ -74,7 +74,7 @@ def _projection(cost: dict[str, float], cores: int) -> Figure:
     }
     first = min(limits, key=limits.__getitem__)
     note = f"not measured; {shards} evenly loaded shards; the first bottleneck is {first}"
-    return Figure(f"projection for {cores} cores", limits[first], "msg/s", note=note)
+    return Figure(f"projection for {cores} cores", limits[first], "messages/s", note=note)
 
 
 def _costs(blocks: int) -> dict[str, float]:

@@ -1,6 +1,7 @@
 """Tells one order's life in plain words, by replaying the log and looking at the quotes at each of its steps."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from itertools import chain
 
 from ..core import codes, events
 from ..core import command_layout as layout
@@ -11,7 +12,7 @@ from ..core.event_decoder import EventDecoder
 from ..core.names import OrderNames
 from ..core.operations import Security
 from ..core.price import dollars
-from ..core.records import LOCATE, REF, int64, kind_of, size_of, uint16, unpack_text
+from ..core.records import LOCATE, REF, each_record, int64, kind_of, uint16, unpack_text
 from ..shards.book import Book
 from ..shards.keys import UNBOUNDED, price_of
 from ..shards.nbbo import national
@@ -40,7 +41,7 @@ def explain(
     decoder = EventDecoder(directory, names)
     lines: list[str] = []
     followed, symbol, shown_quotes, date = {order_id}, None, "", ""
-    for command in _records(batches):
+    for command in chain.from_iterable(map(each_record, batches)):
         kind, locate = kind_of(command, 0), uint16(command, LOCATE)
         if kind == layout.ACTION and locate and isinstance(action := decode_action(layout.body(command, 0)), Security):
             directory.add(action.symbol)
@@ -71,15 +72,6 @@ def explain(
     if not lines:
         raise InputError(f"no order has the id {order_id!r}")
     return [printable(line.rstrip()) for line in lines]
-
-
-def _records(batches: Iterable[bytes]) -> Iterator[bytes]:
-    for batch in batches:
-        at = 0
-        while at < len(batch):
-            end = at + size_of(batch, at)
-            yield batch[at:end]
-            at = end
 
 
 def _line(time: str, text: str) -> str:

@@ -22,6 +22,7 @@ from ..core.records import (
     SEQ,
     SESSION,
     TIME,
+    each_record,
     int32,
     int64,
     kind_of,
@@ -29,7 +30,6 @@ from ..core.records import (
     uint16,
     unpack_text,
 )
-from ..sequencer.quarantine import records
 from .audit import Audit
 
 Row = dict[str, Any]
@@ -59,7 +59,7 @@ _NAMES = {"route": layout.ROUTE, "destination": layout.DESTINATION}
 def command_rows(audit: Audit, first: int = 1, last: int | None = None) -> Iterator[Row]:
     directory = Directory()
     for frame in audit.frames(directory):
-        for record in records(frame.batch) if frame.last_seq >= first else ():
+        for record in each_record(frame.batch) if frame.last_seq >= first else ():
             if last is not None and int64(record, SEQ) > last:
                 return
             if int64(record, SEQ) >= first:

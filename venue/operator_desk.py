@@ -17,9 +17,8 @@ from ..core.event_decoder import EventDecoder
 from ..core.events import Event
 from ..core.names import OrderNames
 from ..core.operations import Internal
-from ..core.records import LOCATE, REF, SEQ, SESSION, copy_words, int64, kind_of, size_of, uint16
+from ..core.records import LOCATE, REF, SEQ, SESSION, copy_words, each_record, int64, kind_of, size_of, uint16
 from ..core.roles import Gateway
-from ..sequencer.quarantine import records
 from ..sequencer.sequencer import Sequencer
 from ..transport.requests import Later
 from .host import Host
@@ -132,7 +131,7 @@ class OperatorDesk:
     def _decode(self, events: bytes) -> list[Event]:
         """With the ids that clients gave their orders, which are borrowed for this answer alone."""
         names = OrderNames()
-        for event in records(events):
+        for event in each_record(events):
             kind, session = kind_of(event, 0), uint16(event, SESSION)
             if kind <= layout.BOOK_ROW or kind == layout.NOTE:
                 for field in (REF, layout.PREVIOUS_REF) if kind == layout.REPLACED else (REF,):

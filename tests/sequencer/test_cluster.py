@@ -15,9 +15,8 @@ from crossbook.core.errors import CrossbookError
 from crossbook.core.event_layout import NOTE, TRADE
 from crossbook.core.names import OrderNames
 from crossbook.core.operations import Away, Halt, MassCancel, Resume, Venue
-from crossbook.core.records import kind_of
+from crossbook.core.records import each_record, kind_of
 from crossbook.core.settings.model import Settings
-from crossbook.sequencer.quarantine import records
 from crossbook.shards.shard import Shard
 from crossbook.venue.bootstrap import open_log
 from crossbook.venue.cluster import Cluster
@@ -69,7 +68,7 @@ def day():
         if rng.random() < 0.02:
             commands = writer.take()
             batches.append((commands, shard.process(commands), shard.next_due))
-    assert {TRADE, NOTE} <= {kind_of(event, 0) for _, events, _ in batches for event in records(events)}
+    assert {TRADE, NOTE} <= {kind_of(event, 0) for _, events, _ in batches for event in each_record(events)}
     return batches
 
 
