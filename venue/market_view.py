@@ -20,7 +20,7 @@ from .market_data import public_queries
 
 _VERSION = 1
 _LEVELS = 10
-_SALES = 11
+_SALES = 10
 _ROWS = 40
 _PULSES = 90
 

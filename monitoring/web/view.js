@@ -4,7 +4,7 @@ const POLL_MS = 400;
 const PHASES = { pre_market: "Pre-market", market: "Market hours", post_market: "Post-market", closed: "Closed" };
 const STATES = { trading: "", halted: "Halted", quoting: "Display only", paused: "Paused" };
 const CROSSES = { open: "Opening", close: "Closing", halt: "Halt", ipo: "IPO" };
-const CONDITIONS = { regular: "", extended_hours: ".T", away: "away" };
+const CONDITIONS = { regular: "@", extended_hours: ".T", away: "away" };
 
 const byId = (id) => document.getElementById(id);
 const count = (number) => (number ? number.toLocaleString("en-US") : "");
@@ -58,6 +58,7 @@ function shape(tag, attributes, text = "") {
 function change({ last, prev_close }) {
   if (!last || !prev_close) return ["", ""];
   const percent = (100 * (last - prev_close)) / prev_close;
+  if (Math.abs(percent) < 0.005) return ["0.00%", "faint"];
   return [`${percent < 0 ? "−" : "+"}${Math.abs(percent).toFixed(2)}%`, percent < 0 ? "ask" : "bid"];
 }
 
@@ -122,10 +123,10 @@ function drawTape({ tape }) {
   const rows = tape.map((sale, at) => {
     const move = at ? sale.price - tape[at - 1].price : 0;
     tick = move ? (move > 0 ? "bid" : "ask") : tick;
-    const condition = cell(CONDITIONS[sale.condition] ?? `${sale.condition} cross`, "faint");
+    const condition = cell(CONDITIONS[sale.condition] ?? CROSSES[sale.condition], "faint");
     return row([timeOfDay(sale.time), cell(sale.price, tick), count(sale.qty), condition], sale.broken && "broken");
   });
-  fill("tape", ["Time", "Price", "Shares", ""], rows.reverse(), "No sale today.");
+  fill("tape", ["Time", "Price", "Shares", "Condition"], rows.reverse(), "No sale today.");
 }
 
 function drawQuotes({ quote: { nbbo, quotes } }) {
@@ -175,10 +176,10 @@ function drawSpark(id, values, className) {
 
 function drawPulse({ pulses }) {
   const now = pulses.at(-1) ?? {};
-  say("messages", `${count(now.messages) || 0}/s`);
-  say("trades", `messages, and ${count(now.trades) || 0} trades a second`);
+  say("messages", count(now.messages) || "0");
+  say("trades", `and ${count(now.trades) || 0} trades`);
   say("median", now.p50 ? duration(now.p50) : "idle");
-  say("tail", now.p99 ? `median, and ${duration(now.p99)} at p99` : "");
+  say("tail", now.p99 ? `median; p99 ${duration(now.p99)}` : "");
   drawSpark("throughput", pulses.map((pulse) => pulse.messages), "accent");
   drawSpark("latency", pulses.map((pulse) => pulse.p50 ?? 0), "other");
 }
