@@ -90,16 +90,19 @@ def loadtest(
     test = LoadTest(settings=settings, address=connect, rates=rate or (), p99_milliseconds=p99, clients=clients, **flow)
     found = test.new_report()
     with ending_cleanly():
-        for count in shards or [None if connect else settings.live.shards]:
-            for number, step in enumerate(test.run(found, count)):
-                if not number:
-                    click.echo(f"{found.runs[-1].name}\n{_line(name.lstrip('>') for name in COLUMNS)}", err=as_json)
-                click.echo(_line(row_of(step)), err=as_json)
-    click.echo("\n" + "\n".join(conclusions(found)), err=as_json)
+        try:
+            for count in shards or [None if connect else settings.live.shards]:
+                for number, step in enumerate(test.run(found, count)):
+                    if not number:
+                        click.echo(f"{found.runs[-1].name}\n{_line(name.lstrip('>') for name in COLUMNS)}", err=as_json)
+                    click.echo(_line(row_of(step)), err=as_json)
+        finally:  # the steps so far are worth having, whatever ended the test
+            if found.runs:
+                click.echo("\n" + "\n".join(conclusions(found)), err=as_json)
+                _save(report, as_html(found).encode())
+                _save(output, json.format(json.encode(found)) + b"\n")
     if as_json:
         print_json(found)
-    _save(report, as_html(found).encode())
-    _save(output, json.format(json.encode(found)) + b"\n")
     if not found.reconciled:
         raise CrossbookError("some orders could not be reconciled")
 
