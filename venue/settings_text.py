@@ -18,11 +18,13 @@ from ..core.settings.symbols import Symbol
 
 _HEADING = f"""\
 # Settings for Crossbook. Every key is shown with its default: remove the "# " to change one.
+# Where a table's heading has a "# " too, give the whole table or none of it.
 # A [[table]] is an example, and may be repeated. Giving one replaces all the defaults of its kind.
 # `crossbook config check FILE` checks this file, and `crossbook up --config FILE` uses it.
 
 version = {SETTINGS_VERSION}
 """
+_SELDOM_CHANGED = ("rules", "routing")  # so they go last
 _EXAMPLES: dict[str, Section] = {
     "symbols": Symbol(symbol="ZVZZT", prev_close=Decimal("10.00")),
     "accounts": Account(user="acme", password="change-me", mpids=("ACME",), comp_id="ACME"),
@@ -41,11 +43,12 @@ def default_settings_text() -> str:
 def _table(section: Section, prefix: str) -> Iterator[str]:
     remarks = _remarks(type(section))
     below: list[str] = []
-    for key, value in structs.asdict(section).items():
+    for key, value in sorted(structs.asdict(section).items(), key=lambda item: item[0] in _SELDOM_CHANGED):
         path = prefix + key
         first = value[0] if isinstance(value, tuple) and value else _EXAMPLES.get(path)
         if isinstance(value, Section):
-            below += ["", f"[{path}]", *_table(value, f"{path}.")]
+            is_all_or_nothing = any(field.required for field in structs.fields(value))
+            below += ["", f"{'# ' * is_all_or_nothing}[{path}]", *_table(value, f"{path}.")]
         elif isinstance(first, Section):
             below += ["", f"# [[{path}]]", *_table(first, f"{path}.")]
         elif path != "version":

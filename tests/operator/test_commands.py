@@ -3,11 +3,12 @@ import re
 import shlex
 import socket
 import subprocess
+from pathlib import Path
 
 import click
 import pytest
 from click.testing import CliRunner
-from support.live import free_base_port, live_venue, wait_for
+from support.live import LiveVenue, free_base_port, live_venue, wait_for
 from support.trader import Trader
 from support.web import tool
 
@@ -168,7 +169,7 @@ def test_a_new_settings_file_holds_the_defaults_and_every_line_can_be_used(tmp_p
     assert run(f"config init {path}").exit_code == 0
     assert load_settings(path) == Settings()
     assert "File exists" in run(f"config init {path}").output
-    path.write_text(re.sub(r"(?m)^# (\w+ = |\[\[)", r"\1", path.read_text()))
+    path.write_text(re.sub(r"(?m)^# (\w+ = |\[)", r"\1", path.read_text()))
     found = json.loads(run(f"config check {path} --json").stdout)
     assert (found["symbols"], found["accounts"], found["away_markets"]) == (1, 1, 1)
     settings = load_settings(path)
@@ -210,3 +211,18 @@ def test_completion_is_a_script_that_completes():
     subprocess.run([tool("bash"), "-n"], input=run("completion bash").stdout, text=True, check=True)
     words = {"_CROSSBOOK_COMPLETE": "bash_complete", "COMP_WORDS": "crossbook hal", "COMP_CWORD": "1"}
     assert CliRunner().invoke(main, env=words, prog_name="crossbook").stdout.split() == ["plain,halt", "plain,halts"]
+
+
+def test_the_session_and_the_settings_in_the_manual(tmp_path):
+    manual = (Path(__file__).parents[2] / "docs/operations.md").read_text()
+    config = tmp_path / "pinned.toml"
+    config.write_text(re.search(r"(?s)```toml\n(.*?)```", manual)[1])
+    assert load_settings(config).live.shards == 4
+    with LiveVenue(tmp_path) as venue:
+        venue.config.write_text(f"[live]\nbase_port = {venue.base_port}")
+        lines = [shlex.split(line) for line in re.findall(r"(?m)^\$ crossbook (.*)", manual)]
+        outputs = {
+            words[0]: venue.run(*words, *["--config", venue.config] * (words[0] in ("up", "doctor"))).stdout
+            for words in lines
+        }
+    assert "NBBO none / 10.01, last 10.01, volume 100" in outputs["watch"]
