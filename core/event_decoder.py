@@ -19,6 +19,13 @@ from .reasons import REASONS, UNKNOWN_ORDER
 from .records import AUX, LOCATE, PRICE, QTY, REF, SEQ, TIME, int32, int64, kind_of, size_of, uint8, uint16, unpack_text
 
 _OUR_VENUE: Final = "NASDAQ"
+# Bound once, which spares two look-ups for each event
+_ACCEPTED: Final = events.Accepted
+_POSTED: Final = events.Posted
+_EXECUTED: Final = events.Executed
+_CANCELLED: Final = events.Cancelled
+_REPLACED: Final = events.Replaced
+
 _CACHE_SIZE: Final = 50_000
 _PRICES: Final[dict[int, Decimal]] = {}
 _FEES: Final[dict[int, Decimal]] = {}
@@ -66,7 +73,7 @@ class EventDecoder:
         symbol = symbols[locate] if 0 < locate < len(symbols) else None
         id = self._names.id_of(ref)
         if kind == layout.ACCEPTED:
-            return events.Accepted(time, symbol, id)
+            return _ACCEPTED(time, symbol, id)
         if kind == layout.POSTED:
             return _posted(time, symbol, id, batch, at)
         if kind == layout.EXECUTED or kind == layout.CANCELLED:
@@ -76,14 +83,14 @@ class EventDecoder:
                 return _executed(time, symbol, id, self._modifier, batch, at)
             cause = REASONS[int32(batch, at + layout.REASON)]
             qty, leaves = int32(batch, at + QTY), int32(batch, at + layout.LEAVES)
-            return events.Cancelled(time, symbol, id, qty, leaves, cause.rule, cause.code)
+            return _CANCELLED(time, symbol, id, qty, leaves, cause.rule, cause.code)
         if kind == layout.REPLACED:
             previous = int64(batch, at + layout.PREVIOUS_REF)
             old_id = self._names.id_of(previous)
             self._names.finish(previous, old_id)
             if old_id == id:
                 self._names.add(ref, id, locate)  # a refusal in between may have given the id back
-            return events.Replaced(time, symbol, old_id, id)
+            return _REPLACED(time, symbol, old_id, id)
         return self._rare_report(kind, time, symbol, id, batch, at)
 
     def _rare_report(self, kind: i64, time: str, symbol: str | None, id: str, batch: bytes, at: i64) -> Event | None:
@@ -143,8 +150,8 @@ def _posted(time: str, symbol: str | None, id: str, batch: bytes, at: i64) -> Ev
     qty, shown = int32(batch, at + QTY), int32(batch, at + layout.DISPLAY_QTY)
     reason = int32(batch, at + layout.REASON)
     if not reason:
-        return events.Posted(time, symbol, id, price, display_price, qty, shown)
-    return events.Posted(time, symbol, id, price, display_price, qty, shown, REASONS[reason].rule, REASONS[reason].code)
+        return _POSTED(time, symbol, id, price, display_price, qty, shown)
+    return _POSTED(time, symbol, id, price, display_price, qty, shown, REASONS[reason].rule, REASONS[reason].code)
 
 
 def _executed(time: str, symbol: str | None, id: str, modifier: str | None, batch: bytes, at: i64) -> Event:
@@ -152,9 +159,9 @@ def _executed(time: str, symbol: str | None, id: str, modifier: str | None, batc
     liquidity, fee = codes.LIQUIDITIES[int32(batch, at + layout.LIQUIDITY)], _fee(int64(batch, at + layout.FEE))
     venue = int64(batch, at + layout.VENUE)
     if venue:
-        return events.Executed(time, symbol, id, price, qty, unpack_text(venue), None, liquidity, fee, leaves)
+        return _EXECUTED(time, symbol, id, price, qty, unpack_text(venue), None, liquidity, fee, leaves)
     match = int64(batch, at + layout.MATCH)
-    return events.Executed(time, symbol, id, price, qty, _OUR_VENUE, match, liquidity, fee, leaves, modifier)
+    return _EXECUTED(time, symbol, id, price, qty, _OUR_VENUE, match, liquidity, fee, leaves, modifier)
 
 
 def _optional_price(price: i64) -> Decimal | None:

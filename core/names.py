@@ -11,7 +11,7 @@ from .records import LOCATE, REF, int64, kind_of, size_of, uint16
 
 _SNAPSHOT_VERSION: Final = 1
 #: A request can cross with its order's last fill, so the names of so many finished orders are kept for the answer.
-_FINISHED_KEPT: Final = 2048
+_FINISHED_KEPT: Final = 512
 
 
 @final

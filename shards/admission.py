@@ -69,7 +69,7 @@ def release_held(book: Book) -> None:
             order.flags &= ~LATE
             admit(book, order, reasons.RELEASED)
             has_released = True
-            if book.unsettled:
+            if book.needs_settling():
                 settle(book)
     if has_released:
         book.bids.restore_time_priority()

@@ -98,7 +98,7 @@ def apply_deferred(book: Book, requests: list[bytes]) -> None:
             replace(book, request, 0)
         else:
             mark(book, request, 0)
-        if book.unsettled:
+        if book.needs_settling():
             settle(book)
 
 

@@ -75,6 +75,7 @@ class Book:
         self.round_lot: i64 = security.round_lot
         self.bids = Side(1)
         self.asks = Side(-1)
+        self.sides = [self.bids, self.asks]
         #: Orders that are alive but off the book, by reference.
         self.held: dict[int, Order] = {}
         self.away: dict[int, Order] = {}
@@ -128,6 +129,9 @@ class Book:
         side = self.bids if order.side == BUY else self.asks
         return side.supplemental if order.type == SUPPLEMENTAL else side
 
+    def needs_settling(self) -> bool:
+        return self.unsettled or self.bids.stirred or self.asks.stirred
+
     def stamp(self, order: Order) -> None:
         """Gives the order a new timestamp, Rule 4756(a)(2)."""
         self.stamps += 1
@@ -155,7 +159,7 @@ class Book:
     def live_orders(self) -> list[Order]:
         """Every one, oldest first."""
         orders = [*self.held.values(), *self.away.values()]
-        for side in (self.bids, self.asks):
+        for side in self.sides:
             if side.best is not None or side.supplemental.best is not None:
                 orders += wholes(side.entries() + side.supplemental.entries())
         return sorted(orders, key=by_stamp)

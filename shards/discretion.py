@@ -15,7 +15,7 @@ from .resting import lift
 def triggered_orders(book: Book, just_tried: list[Order]) -> list[Order]:
     """Those that can reach displayed shares, or in whose range a sale has printed since they last tried."""
     triggered: list[Order] = []
-    for side in (book.bids, book.asks):
+    for side in book.sides:
         if side.discretionary:
             _add_triggered(book, side, just_tried, triggered)
     book.prints.clear()

@@ -3,18 +3,21 @@
 from typing import Final, final
 
 from librt.vecs import vec
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 from sortedcontainers import SortedDict
 
-from .keys import NO_QUOTE
+from .keys import NO_QUOTE, UNBOUNDED
 from .order import PEGGED, Order, by_stamp
 
 #: An emptied level is kept, because its price is likely to be used again. These two bound the cost.
 _GAP_LEVELS: Final = 32
 _SPARE_LEVELS: Final = 512
+#: A new level finds its place by walking at most so far from the best, or else from a signpost.
+_NEAR_LEVELS: Final = 48
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Level:
     """One queue: the entries displayed at this price, then the others, each part in time order."""
 
@@ -27,6 +30,7 @@ class Level:
         self.last: Order | None = None
         self.better: Level | None = None
         self.worse: Level | None = None
+        self.chain: Level | None = None  # in its ladder's hash table
 
     def first_undisplayed(self) -> Order | None:
         last = self.last_displayed
@@ -79,14 +83,22 @@ class Ladder:
     def __init__(self) -> None:
         self.best: Level | None = None  # the best level that has an entry
         self.top: i64 = NO_QUOTE  # its key
-        self._levels: SortedDict[int, Level] = SortedDict()
+        #: A change at this key or a better one sets `stirred`. Deeper ones move no quote.
+        self.watched_from: i64 = UNBOUNDED
+        self.stirred = False
+        self._floor = Level(NO_QUOTE)  # below every other level
+        #: Some of the levels, about one in each `_NEAR_LEVELS`. Most ladders never need any.
+        self._signposts: SortedDict[int, Level] | None = None
+        self._size: i64 = 0
         self._prune_at: i64 = _SPARE_LEVELS
         self._mask: i64 = 7
-        self._cache = vec[Level | None]([None] * 8)
+        self._slots = vec[Level | None]([None] * 8)
 
     def link(self, entry: Order) -> None:
         """Puts an entry last among its kind at its key."""
         level = self._level(entry.key)
+        if entry.key >= self.watched_from:
+            self.stirred = True
         level.append(entry)
         if entry.display:
             self._count(level, entry, entry.qty)
@@ -97,6 +109,8 @@ class Ladder:
     def shrink(self, entry: Order, qty: i64) -> None:
         """Takes shares from an entry. With its last share it leaves the ladder."""
         level = self._level(entry.key)
+        if entry.key >= self.watched_from:
+            self.stirred = True
         if entry.display:
             self._count(level, entry, -qty)
         entry.qty -= qty
@@ -136,6 +150,11 @@ class Ladder:
             for entry in entries:
                 level.append(entry)
 
+    def clear(self) -> None:
+        """Breaks the links between levels, which the collector does not see, so that they can be freed."""
+        for level in [self._floor, *self._all_levels()]:
+            level.better = level.worse = level.chain = None
+
     def _count(self, ranked: Level, entry: Order, qty: i64) -> None:
         level = ranked if entry.display == ranked.key else self._level(entry.display)
         level.displayed += qty
@@ -143,33 +162,60 @@ class Ladder:
             level.pegged += qty
 
     def _level(self, key: i64) -> Level:
-        level = self._cache[_scatter(key) & self._mask]
-        if level is None or level.key != key:
-            level = self._levels.get(key) or self._create(key)
-            self._cache[_scatter(key) & self._mask] = level
-        return level
+        level = self._slots[_scatter(key) & self._mask]
+        while level is not None:
+            if level.key == key:
+                return level
+            level = level.chain
+        return self._create(key)
 
     def _create(self, key: i64) -> Level:
-        if len(self._levels) >= self._prune_at:
-            for each in list(self._levels.values()):
+        if self._size >= self._prune_at:
+            for each in self._all_levels():
                 self._drop_if_empty(each)
-            self._prune_at = 2 * len(self._levels) + _SPARE_LEVELS
+            self._prune_at = 2 * self._size + _SPARE_LEVELS
         level = Level(key)
-        place = self._levels.bisect_left(key)
-        if place:
-            level.worse = self._levels.peekitem(place - 1)[1]
-        if level.worse is not None:
-            level.better = level.worse.better
-            level.worse.better = level
-        elif self._levels:
-            level.better = self._levels.peekitem(0)[1]
-        if level.better is not None:
-            level.better.worse = level
-        self._levels[key] = level
-        if 2 * len(self._levels) > self._mask:
+        worse = _next_worse(self._floor if self.best is None else self.best, key, _NEAR_LEVELS)
+        if worse is None:
+            worse = self._next_worse_by_signpost(level)
+        better = worse.better
+        level.worse, level.better, worse.better = worse, better, level
+        if better is not None:
+            better.worse = level
+        self._size += 1
+        if self._size <= self._mask:
+            self._index(level)
+        else:
             self._mask = 2 * self._mask + 1
-            self._cache = vec[Level | None]([None] * (self._mask + 1))
+            self._slots = vec[Level | None]([None] * (self._mask + 1))
+            for each in self._all_levels():
+                self._index(each)
         return level
+
+    def _next_worse_by_signpost(self, level: Level) -> Level:
+        if self._signposts is None:
+            self._signposts = SortedDict({NO_QUOTE: self._floor})
+        start = self._signposts.peekitem(self._signposts.bisect_left(level.key) - 1)[1]
+        while True:
+            worse = _next_worse(start, level.key, _NEAR_LEVELS)
+            if worse is not None:
+                return worse
+            for _ in range(_NEAR_LEVELS // 2):
+                start = start.better or start
+            self._signposts[start.key] = start
+
+    def _index(self, level: Level) -> None:
+        slot = _scatter(level.key) & self._mask
+        level.chain = self._slots[slot]
+        self._slots[slot] = level
+
+    def _all_levels(self) -> list[Level]:
+        levels = []
+        level = self._floor.better
+        while level is not None:
+            levels.append(level)
+            level = level.better
+        return levels
 
     def _find_best(self) -> None:
         level = self.best
@@ -184,14 +230,34 @@ class Ladder:
 
     def _drop_if_empty(self, level: Level) -> None:
         """The level keeps its own links, for a walk that is passing through it."""
-        if level.first is not None or level.displayed:
+        worse = level.worse
+        if level.first is not None or level.displayed or worse is None:
             return
+        worse.better = level.better
         if level.better is not None:
-            level.better.worse = level.worse
-        if level.worse is not None:
-            level.worse.better = level.better
-        del self._levels[level.key]
-        self._cache[_scatter(level.key) & self._mask] = None
+            level.better.worse = worse
+        slot = _scatter(level.key) & self._mask
+        before = self._slots[slot]
+        if before is level:
+            self._slots[slot] = level.chain
+        while before is not None and before is not level:
+            if before.chain is level:
+                before.chain = level.chain
+            before = before.chain
+        if self._signposts is not None:
+            self._signposts.pop(level.key, None)
+        self._size -= 1
+
+
+def _next_worse(level: Level, key: i64, most_steps: i64) -> Level | None:
+    """The level just below a key that has none, if it is within so many steps of the given one."""
+    while most_steps:
+        most_steps -= 1
+        following = level.worse if level.key > key else level.better
+        if following is None or level.key < key < following.key:
+            return level
+        level = following
+    return None
 
 
 def _scatter(key: i64) -> i64:

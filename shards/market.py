@@ -42,7 +42,7 @@ class Market:
         """One that was set with `Book.set_timer`."""
 
     def settle(self, book: Book) -> None:
-        """Follows any of the above while `book.unsettled` is set, as a change of away quote sets it."""
+        """Follows any of the above while `book.unsettled` is set. A change of away quote sets it."""
 
     def save(self, book: Book) -> bytes:
         """The symbol's state beyond what is in its `Book`."""

@@ -76,7 +76,7 @@ def record_away_quote(book: Book, batch: bytes, at: i64) -> None:
 
 def refresh_away(book: Book) -> None:
     """Call it when an away quote, a venue's state or the phase has changed."""
-    for side in (book.bids, book.asks):
+    for side in book.sides:
         side.away = NO_QUOTE
         for quote in side.quotes:
             if quote.key > side.away and quote.displayed > 0 and is_protected(book, quote.venue):

@@ -80,7 +80,12 @@ class Order:
     """
 
     def __init__(self, ref: i64, side: i64, qty: i64, limit: i64) -> None:
+        # What a neighbour in a queue or a chain touches comes first, to share one cache line.
         self.ref = ref
+        self.ahead: Order | None = None
+        self.behind: Order | None = None
+        self.chain: Order | None = None  # in the order table
+        self.locate: i64 = 0
         self.side = side
         self.leaves = qty  # all its open shares
         self.qty = qty  # those in this entry: not in its slices, and not away
@@ -97,12 +102,8 @@ class Order:
         self.tif: i64 = 0
         self.mpid: i64 = 0
         self.session: i64 = 0
-        self.locate: i64 = 0
         self.terms = NO_TERMS
         self.owner: Order | None = None
-        self.ahead: Order | None = None
-        self.behind: Order | None = None
-        self.chain: Order | None = None  # in the order table
 
     def sign(self) -> i64:
         return 1 if self.side == BUY else -1

@@ -43,7 +43,7 @@ def route(book: Book, order: Order, reason: i64 = 0) -> None:
 def reroute_locked(book: Book) -> bool:
     """Sends the orders that ask for it to a market that locks or crosses them. Returns whether any went."""
     has_routed = False
-    for side in (book.bids, book.asks):
+    for side in book.sides:
         for order in _locked_orders(book, side):
             trip = trip_of(order)
             sweeps = [place for place, step in enumerate(trip.steps) if step.kind == "sweep"]

@@ -23,6 +23,8 @@ def record_trade(book: Book, price: i64) -> None:
 def record_sale(book: Book, price: i64) -> None:
     """A consolidated sale, here or elsewhere."""
     book.last_sale = price
+    if book.bids.watched_from != UNBOUNDED:
+        book.unsettled = True
     if book.bids.discretionary or book.asks.discretionary:
         book.prints.append(price)
     if book.phase != MARKET_HOURS or book.halt is not None:

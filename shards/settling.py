@@ -7,7 +7,7 @@ from mypy_extensions import i64
 from ..core import reasons
 from .book import Book, Side
 from .discretion import triggered_orders, try_ranges
-from .keys import NO_QUOTE
+from .keys import NO_QUOTE, UNBOUNDED
 from .order import DONE, Order
 from .refilling import refill_drained
 from .repricing import move, orders_to_move
@@ -46,7 +46,13 @@ def settle(book: Book) -> None:
             break
         try_ranges(book, tried)
     book.prints.clear()
-    book.unsettled = book.review_all or _depends_on_quotes(book.bids) or _depends_on_quotes(book.asks)
+    book.unsettled = book.review_all
+    is_watched = _depends_on_quotes(book.bids) or _depends_on_quotes(book.asks)
+    for side in book.sides:
+        side.stirred = False
+        side.watched_from = UNBOUNDED
+        if is_watched:
+            side.watched_from = min(side.quote(book.round_lot, False), -book.opposite(side).protected)
 
 
 def _cancel_all(book: Book, orders: list[Order]) -> None:

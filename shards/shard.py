@@ -56,14 +56,18 @@ class Shard:
             else:
                 book.indicator_is_current = False
                 self.market.on_order(book, kind, batch, at)
-                if book.unsettled:
+                if book.needs_settling():
                     self.market.settle(book)
             at += (first & 0xFFFF) << 3
         return out.take()
 
     def close(self) -> None:
-        """Frees the orders, which the collector does not see."""
+        """Frees the orders and levels, which the collector does not see."""
         self.context.orders.clear()
+        for book in self.listed():
+            for side in book.sides:
+                side.clear()
+                side.supplemental.clear()
         self.books.clear()
 
     def configure(self, configuration: operations.Configure) -> None:
@@ -176,7 +180,7 @@ class Shard:
 
     def _conclude(self, book: Book) -> None:
         book.indicator_is_current = False
-        if book.unsettled:
+        if book.needs_settling():
             self.market.settle(book)
 
     def _pass_time(self, since: i64, now: i64) -> None:
@@ -220,14 +224,14 @@ class Shard:
             self._fire_timers(book)
         for step in steps:
             self.market.on_step(book, step)
-            if book.unsettled:
+            if book.needs_settling():
                 self.market.settle(book)
 
     def _fire_timers(self, book: Book) -> None:
         while book.timers and book.timers[0][0] <= self.out.time:
             _, kind, subject = heappop(book.timers)
             self.market.on_timer(book, kind, subject)
-            if book.unsettled:
+            if book.needs_settling():
                 self.market.settle(book)
 
     def _announce_phase(self) -> None:

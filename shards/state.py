@@ -140,7 +140,7 @@ def _symbol(book: Book, market: bytes) -> _Symbol:
         list(map(_order_row, orders)),
         {order.ref: _saved_terms(order.terms) for order in orders if order.flags & HAS_TERMS},
         [[entry.ref if entry.owner is None else -entry.ref for entry in each.entries()] for each in _ladders(book)],
-        [list(map(_quote_row, side.quotes)) for side in (book.bids, book.asks)],
+        [list(map(_quote_row, side.quotes)) for side in book.sides],
         book.suspended,
         sorted(book.market_makers),
         sorted(book.timers),

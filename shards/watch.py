@@ -1,17 +1,75 @@
 """Finds the orders that a change of quote may move, without looking at the others."""
 
-from heapq import heapify, heappop, heappush
 from typing import Final, final
 
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from .keys import NO_QUOTE, UNBOUNDED
 from .order import Order
 
-_SPARE_ENTRIES: Final = 64
+_SPARE_ALARMS: Final = 64
 
-#: A bound, a ticket and an order. It is stale once the order's ticket has changed.
-_Entry = tuple[int, int, Order]
+
+@final
+@mypyc_attr(acyclic=True)
+class _Alarm:
+    """Goes off when a value passes its bound. It is stale once the order's ticket has changed."""
+
+    def __init__(self, bound: i64, order: Order) -> None:
+        self.bound = bound
+        self.order = order
+        self.ticket = order.terms.ticket
+
+    def is_current(self) -> bool:
+        return self.order.terms.ticket == self.ticket
+
+    def wake(self, woken: list[Order]) -> None:
+        if self.is_current():
+            self.order.terms.ticket = 0
+            woken.append(self.order)
+
+
+@final
+class _Heap:
+    """The lowest bound first. `heapq` would compare through Python objects."""
+
+    def __init__(self) -> None:
+        self.alarms: list[_Alarm] = []
+        self.lowest: i64 = UNBOUNDED
+
+    def push(self, alarm: _Alarm) -> None:
+        alarms = self.alarms
+        place: i64 = len(alarms)
+        alarms.append(alarm)
+        while place and alarms[(place - 1) >> 1].bound > alarm.bound:
+            alarms[place] = alarms[(place - 1) >> 1]
+            place = (place - 1) >> 1
+        alarms[place] = alarm
+        self.lowest = alarms[0].bound
+
+    def pop(self) -> _Alarm:
+        alarms = self.alarms
+        first, last = alarms[0], alarms.pop()
+        size: i64 = len(alarms)
+        place: i64 = 0
+        while 2 * place + 1 < size:
+            child = 2 * place + 1
+            if child + 1 < size and alarms[child + 1].bound < alarms[child].bound:
+                child += 1
+            if alarms[child].bound >= last.bound:
+                break
+            alarms[place] = alarms[child]
+            place = child
+        if size:
+            alarms[place] = last
+        self.lowest = alarms[0].bound if size else UNBOUNDED
+        return first
+
+    def drop_stale(self) -> None:
+        alarms, self.alarms, self.lowest = self.alarms, [], UNBOUNDED
+        for alarm in alarms:
+            if alarm.is_current():
+                self.push(alarm)
 
 
 @final
@@ -24,52 +82,39 @@ class Watch:
     def __init__(self) -> None:
         self.size: i64 = 0
         self._value: i64 = 0
-        self._at_value: list[_Entry] = []  # their band is that value alone
-        self._ceilings: list[_Entry] = []  # a heap
-        self._floors: list[_Entry] = []  # a heap, negated
-        self._low: i64 = NO_QUOTE
-        self._high: i64 = UNBOUNDED
-        self._tidy_at: i64 = _SPARE_ENTRIES
+        self._at_value: list[_Alarm] = []  # their band is that value alone
+        self._ceilings = _Heap()
+        self._floors = _Heap()  # negated
+        self._tidy_at: i64 = _SPARE_ALARMS
 
     def add(self, order: Order, low: i64, high: i64) -> None:
-        ticket = order.terms.ticket
         if low == high and (low == self._value or not self._at_value):
             self._value = low
-            self._at_value.append((0, ticket, order))
+            self._at_value.append(_Alarm(low, order))
         else:
             if low > NO_QUOTE:
-                heappush(self._floors, (-low, ticket, order))
+                self._floors.push(_Alarm(-low, order))
             if high < UNBOUNDED:
-                heappush(self._ceilings, (high, ticket, order))
-        if self.size > self._tidy_at:
-            self._tidy()
+                self._ceilings.push(_Alarm(high, order))
         self._measure()
+        if self.size > self._tidy_at:
+            self._at_value = [alarm for alarm in self._at_value if alarm.is_current()]
+            self._ceilings.drop_stale()
+            self._floors.drop_stale()
+            self._measure()
+            self._tidy_at = 2 * self.size + _SPARE_ALARMS
 
     def wake(self, value: i64, woken: list[Order]) -> None:
         """Appends each order whose band the value has left. That order then watches nothing."""
-        if self._low <= value <= self._high and (value == self._value or not self._at_value):
-            return
-        due: list[_Entry] = []
-        if value != self._value:
-            due, self._at_value = self._at_value, due
-        while self._ceilings and self._ceilings[0][0] < value:
-            due.append(heappop(self._ceilings))
-        while self._floors and self._floors[0][0] < -value:
-            due.append(heappop(self._floors))
-        for _, ticket, order in due:
-            if order.terms.ticket == ticket:
-                order.terms.ticket = 0
-                woken.append(order)
+        if value != self._value and self._at_value:
+            for alarm in self._at_value:
+                alarm.wake(woken)
+            self._at_value = []
+        while self._ceilings.lowest < value:
+            self._ceilings.pop().wake(woken)
+        while self._floors.lowest < -value:
+            self._floors.pop().wake(woken)
         self._measure()
 
     def _measure(self) -> None:
-        self.size = len(self._at_value) + len(self._ceilings) + len(self._floors)
-        self._low = -self._floors[0][0] if self._floors else NO_QUOTE
-        self._high = self._ceilings[0][0] if self._ceilings else UNBOUNDED
-
-    def _tidy(self) -> None:
-        for entries in (self._at_value, self._ceilings, self._floors):
-            entries[:] = [entry for entry in entries if entry[2].terms.ticket == entry[1]]
-        heapify(self._ceilings)
-        heapify(self._floors)
-        self._tidy_at = 2 * (len(self._at_value) + len(self._ceilings) + len(self._floors)) + _SPARE_ENTRIES
+        self.size = len(self._at_value) + len(self._ceilings.alarms) + len(self._floors.alarms)

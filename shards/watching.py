@@ -42,7 +42,7 @@ def watch(book: Book, order: Order) -> None:
 
 def woken_orders(book: Book) -> list[Order]:
     woken: list[Order] = []
-    for side in (book.bids, book.asks):
+    for side in book.sides:
         for kind in range(len(side.watches)):
             each = side.watches[kind]
             if each.size:

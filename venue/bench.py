@@ -3,7 +3,7 @@
 import gc
 import statistics
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
@@ -38,7 +38,7 @@ def run_area(area: str, quick: bool) -> list[Figure]:
     return figures
 
 
-def interleaved(runs: dict[str, Callable[[], float]], rounds: int) -> dict[str, float]:
+def interleaved(runs: Mapping[str, Callable[[], float]], rounds: int) -> dict[str, float]:
     """The median of each, taking turns, so that a noisy spell falls on all alike."""
     results = [{name: run() for name, run in runs.items()} for _ in range(rounds)]
     return {name: statistics.median(result[name] for result in results) for name in runs}
@@ -47,7 +47,6 @@ def interleaved(runs: dict[str, Callable[[], float]], rounds: int) -> dict[str, 
 @contextmanager
 def stopwatch() -> Iterator[Callable[[], float]]:
     """Gives the processor seconds that this thread has used so far. The collector leaves the flow itself alone."""
-    gc.collect()
     gc.freeze()
     start = time.thread_time()
     try:

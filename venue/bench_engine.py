@@ -1,6 +1,6 @@
 """One shard and `Exchange`, beside two C++ engines that are driven from Python on the same flow."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
 
@@ -15,7 +15,7 @@ _RATE = "messages/s"
 def run(quick: bool) -> list[Figure]:
     messages = flow(100_000 if quick else 1_000_000, 1)
     plain, mixed = Log(), Log()
-    runs = {
+    runs: dict[str, Callable[[], float]] = {
         "plain": partial(_shard_rate, plain, plain.batches(messages), len(messages)),
         "mixed": partial(_shard_rate, mixed, mixed.batches(messages, is_mixed=True), len(messages)),
         "exchange": partial(_exchange_rate, messages),

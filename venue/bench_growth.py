@@ -20,7 +20,7 @@ _PEGS = 10
 
 def run(quick: bool) -> list[Figure]:
     small, messages, rounds = (20_000, 50_000, 3) if quick else (400_000, 500_000, 3)
-    runs = {
+    runs: dict[str, Callable[[], float]] = {
         "small": _message_cost(small, 1, messages),
         "large": _message_cost(10 * small, 1, messages),
         "wide": _message_cost(small, 500 if quick else 5000, messages),
