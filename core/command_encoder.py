@@ -71,7 +71,7 @@ class CommandEncoder:
         ticket.side = side
         ticket.qty = fields.shares("qty", qty)
         ticket.price = fields.price(price)
-        ticket.tif = codes.SDAY if tif is None else fields.choice("tif", tif, fields.TIFS)
+        ticket.tif = i64(codes.SDAY) if tif is None else fields.choice("tif", tif, fields.TIFS)
         ticket.type = ticket.capacity = ticket.flags = 0
         ticket.mpid = _DEFAULT_MPID
         ticket.account = b""
@@ -84,7 +84,7 @@ class CommandEncoder:
 
     def replace(self, id: Any, new_id: Any, qty: Any, price: Any) -> None:
         ticket = self._ticket
-        ticket.qty = -1 if qty is None else fields.shares("qty", qty)
+        ticket.qty = i64(-1) if qty is None else fields.shares("qty", qty)
         ticket.price = fields.price(price)
         ticket.id = fields.text("new_id", new_id or id)
         ticket.account = b""

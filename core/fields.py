@@ -58,7 +58,7 @@ def shares(field: str, value: Any) -> i64:
 
 def optional_shares(field: str, value: Any) -> i64:
     """0 stands for none, so a 0 that was given becomes as invalid as a negative number."""
-    return 0 if value is None else shares(field, value) or -2
+    return i64(0) if value is None else shares(field, value) or i64(-2)
 
 
 def price(value: Any) -> i64:
@@ -91,7 +91,7 @@ def packed_name(value: Any, width: i64 = 8) -> i64:
     if value is None:
         return 0
     name = str(value)
-    return pack_text(name.upper(), width) if is_packable(name, width) else -1
+    return pack_text(name.upper(), width) if is_packable(name, width) else i64(-1)
 
 
 def group(label: Any) -> i64:

@@ -18,10 +18,12 @@ def fill_order(ticket: Ticket, command: Order) -> i64:
     ticket.tif = fields.choice("tif", order.tif, fields.TIFS)
     ticket.capacity = fields.choice("capacity", order.capacity, fields.CAPACITIES)
     ticket.account = b"" if order.account is None else fields.text("account", order.account)
-    ticket.display_range = 0 if order.display_range is None else fields.shares("display_range", order.display_range)
-    ticket.min_qty = 0 if order.min_qty is None else fields.shares("min_qty", order.min_qty)
+    ticket.display_range = (
+        i64(0) if order.display_range is None else fields.shares("display_range", order.display_range)
+    )
+    ticket.min_qty = i64(0) if order.min_qty is None else fields.shares("min_qty", order.min_qty)
     ticket.discretion = fields.price(order.discretion)
-    ticket.peg = 0 if order.peg is None else fields.choice("peg", order.peg, fields.PEGS)
+    ticket.peg = i64(0) if order.peg is None else fields.choice("peg", order.peg, fields.PEGS)
     ticket.route = fields.packed_name(order.route)
     ticket.destination = fields.packed_name(order.destination)
     ticket.directed_to = fields.packed_name(order.directed_to, 4)
@@ -57,7 +59,7 @@ def _fill_common(ticket: Ticket, order: Any) -> None:
     ticket.price = fields.price(order.price)
     ticket.mpid = fields.packed_name(order.mpid or DEFAULT_MPID, 4)
     ticket.display_qty = fields.optional_shares("display_qty", order.display_qty)
-    ticket.stp = 0 if order.stp is None else fields.choice("stp", order.stp, fields.STPS)
+    ticket.stp = i64(0) if order.stp is None else fields.choice("stp", order.stp, fields.STPS)
     ticket.stp_group = fields.group(order.stp_group)
 
 
@@ -95,4 +97,4 @@ def _door_refusal(ticket: Ticket) -> i64:
     elects_unlock = ticket.flags & (codes.CANCEL_ON_UNLOCK | codes.ADJUST_ON_UNLOCK) != 0
     if elects_unlock and not ticket.flags & codes.OUCH_PORT:
         return reasons.BAD_ELECTION
-    return reasons.BAD_ELECTION if ticket.flags & codes.CANCEL_ON_LOCK and ticket.type != codes.POST_ONLY else 0
+    return reasons.BAD_ELECTION if ticket.flags & codes.CANCEL_ON_LOCK and ticket.type != codes.POST_ONLY else i64(0)

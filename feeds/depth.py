@@ -67,7 +67,7 @@ class DepthBook:
         for arrival in sorted(places):
             place: i64 = places[arrival]
             for word in range(_WORDS):
-                write_i64_le(out, 0 if word == _ARRIVAL else words[place + word])
+                write_i64_le(out, i64(0) if word == _ARRIVAL else words[place + word])
         return out.getvalue()
 
     def snapshot(self) -> bytes:

@@ -172,7 +172,7 @@ class HistoryWriter:
         ticket.locate = locate
         ticket.ref = ref
         ticket.qty = qty
-        ticket.price = price or BAD_PRICE
+        ticket.price = price or i64(BAD_PRICE)
         ticket.mpid = 0
         ticket.flags = self._flags
         return ticket

@@ -69,11 +69,11 @@ class Tape:
             at += size_of(batch, at)
 
     def volume(self, locate: i64) -> i64:
-        return self._days[_DAY_WORDS * locate] if _DAY_WORDS * locate < len(self._days) else 0
+        return self._days[_DAY_WORDS * locate] if _DAY_WORDS * locate < len(self._days) else i64(0)
 
     def last_price(self, locate: i64) -> i64:
         """0 if there has been no sale today."""
-        return self._days[_DAY_WORDS * locate + 1] if _DAY_WORDS * locate < len(self._days) else 0
+        return self._days[_DAY_WORDS * locate + 1] if _DAY_WORDS * locate < len(self._days) else i64(0)
 
     def sales(self, locate: i64, most: i64) -> list[Sale]:
         """The latest of a symbol, or with locate 0 of all, oldest first."""

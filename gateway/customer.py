@@ -41,12 +41,12 @@ class Customer:
         """The MPID to use for the one that an order names, or 0 if the account may not trade for it."""
         if packed == 0 or packed == _BLANK_FIRM or packed == self._default_firm:
             return self._default_firm
-        return packed if self._firms.get(packed) or (self._any_firm and _is_mpid(packed)) else 0
+        return packed if self._firms.get(packed) or (self._any_firm and _is_mpid(packed)) else i64(0)
 
     def named_firm(self, mpid: str) -> i64:
         if not mpid:
             return self._default_firm
-        return self.firm(pack_text(mpid, 4)) if is_packable(mpid, 4) else 0
+        return self.firm(pack_text(mpid, 4)) if is_packable(mpid, 4) else i64(0)
 
     def apply_defaults(self, ticket: Ticket, with_stp: bool) -> None:
         """Adds the choices that are made for the whole port, where they fit the order."""

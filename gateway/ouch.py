@@ -215,7 +215,7 @@ class OuchSession(SoupOrderSession):
 def _look_ahead(order: Order, batch: bytes, at: i64) -> bool:
     """Folds into an acceptance what became of the order at once. Returns whether it is shown at another price."""
     after = _next_report(batch, at, order.ref)
-    kind = kind_of(batch, after) if after else 0
+    kind = kind_of(batch, after) if after else i64(0)
     if kind == events.CANCELLED:
         if int32(batch, after + events.REASON) == reasons.IMMEDIATE_OR_CANCEL:
             order.flags |= TOLD_DEAD

@@ -22,15 +22,15 @@ def side_of(letter: i64) -> i64:
 
 def capacity_of(letter: i64) -> i64:
     capacity = _index(CAPACITY_LETTERS, letter)
-    return codes.OTHER_CAPACITY if capacity < 0 else capacity
+    return i64(codes.OTHER_CAPACITY) if capacity < 0 else capacity
 
 
 def shares(qty: i64) -> i64:
-    return qty if qty < TOO_MANY else TOO_MANY
+    return qty if qty < TOO_MANY else i64(TOO_MANY)
 
 
 def limit(price: i64) -> i64:
-    return price if 0 <= price <= MAX_PRICE else BAD_PRICE
+    return price if 0 <= price <= MAX_PRICE else i64(BAD_PRICE)
 
 
 def set_peg(ticket: Ticket, peg: i64) -> None:
@@ -112,7 +112,7 @@ def set_cross(ticket: Ticket, cross: i64, display: i64, is_market: bool, halted:
     if display == ord("I"):
         return reasons.BAD_CROSS
     if cross == ord("N"):
-        return reasons.BAD_PRICE if is_market and not follows_quote(ticket) else 0
+        return reasons.BAD_PRICE if is_market and not follows_quote(ticket) else i64(0)
     if cross == ord("S"):
         ticket.type = codes.SUPPLEMENTAL
         ticket.flags &= ~codes.ATTRIBUTABLE

@@ -129,13 +129,13 @@ class Flow:
         """The price and the time in force. The fair price follows the shared clock, so all clients agree on it."""
         walk = ((now >> 28) + 5 * order.symbol) % (2 * _SWING)
         fair = self._cents[order.symbol] + min(walk, 2 * _SWING - walk) - _SWING // 2
-        behind: i64 = self._depths[self._draw() % _TABLE] if order.rests else -5
+        behind: i64 = self._depths[self._draw() % _TABLE] if order.rests else i64(-5)
         write_uint32(self.out, CENT * max(fair - order.sign * behind, i64(1)))
         write_uint32(self.out, _DAY if order.rests else 0)
 
     def _draw(self) -> i64:
         """Marsaglia's 32-bit xorshift, which costs far less than `random` does."""
-        state = self._state or 1
+        state = self._state or i64(1)
         state ^= state << 13 & 0xFFFFFFFF
         state ^= state >> 17
         state ^= state << 5 & 0xFFFFFFFF

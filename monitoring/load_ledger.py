@@ -122,7 +122,7 @@ class Ledger:
             order.serial, order.successor = order.successor, 0
         else:
             self._shares += qty
-        order.leaves = 0 if is_dead else qty
+        order.leaves = i64(0) if is_dead else qty
         self._cancelled += qty - order.leaves
         self._answer(order, now)
 

@@ -39,7 +39,7 @@ def why_it_waits(book: Book, order: Order) -> i64:
         return reasons.AWAITS_IPO if halt.cause == reasons.HALT_IPO else reasons.AWAITS_REOPENING
     if is_for_market_hours(order) and book.phase != MARKET_HOURS:
         return reasons.AWAITS_MARKET_HOURS
-    return reasons.AWAITS_OPEN if book.phase == PRE_MARKET and follows_listing(order) else 0
+    return reasons.AWAITS_OPEN if book.phase == PRE_MARKET and follows_listing(order) else i64(0)
 
 
 def is_on_open(order: Order) -> bool:

@@ -65,7 +65,9 @@ class CrossBook:
 
     def reference(self) -> Outcome | None:
         """At the Current Reference Price of a scheduled cross, which stays within our quote."""
-        return best_outcome(self._buys, self._sells, self.bid or 1, self.ask or MAX_PRICE, self.bid + self.ask)
+        return best_outcome(
+            self._buys, self._sells, self.bid or i64(1), self.ask or i64(MAX_PRICE), self.bid + self.ask
+        )
 
     def far(self) -> Outcome | None:
         """At the Far Clearing Price of a scheduled cross, which leaves the continuous book out."""
@@ -78,7 +80,7 @@ class CrossBook:
             quote = side.sign * (self.bid if side.sign > 0 else self.ask)
         interests = []
         for order in book.held.values():
-            role = self._role(order) if order.sign() == side.sign else _TAKES_NO_PART
+            role = self._role(order) if order.sign() == side.sign else i64(_TAKES_NO_PART)
             if role != _TAKES_NO_PART:
                 key = min(order.limit, quote) if role == IMBALANCE_ONLY and quote else order.limit
                 interests.append(Interest(order, _short_sale_key(book, order, key), role, False))

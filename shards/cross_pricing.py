@@ -41,7 +41,7 @@ class Curve:
         for place, each in enumerate(self.interests):
             start = len(self._totals) - 4
             for role in range(3):
-                added = each.entry.qty if each.role == role else 0
+                added = each.entry.qty if each.role == role else i64(0)
                 self._totals = append(self._totals, self._totals[start + role] + added)
             self._totals = append(self._totals, place + 1 if each.is_on_book else self._totals[start + 3])
 

@@ -75,7 +75,7 @@ def indicator(book: Book, kind: CrossKind) -> events.Imbalance | None:
         far=optional_dollars(_clearing(far)),
         near_outside=_percent_outside(cross, _clearing(near)),
         far_outside=_percent_outside(cross, _clearing(far)),
-        market=_direction(near.marketable_left or (0 if far is None else far.marketable_left)),
+        market=_direction(near.marketable_left or (i64(0) if far is None else far.marketable_left)),
     )
 
 
@@ -85,7 +85,7 @@ def _fill(book: Book, interest: Interest, price: i64, qty: i64, liquidity: i64) 
 
 
 def _clearing(outcome: Outcome | None) -> i64:
-    return outcome.price if outcome is not None and outcome.volume else 0
+    return outcome.price if outcome is not None and outcome.volume else i64(0)
 
 
 def _direction(sign: i64) -> Literal["buy", "sell"] | None:

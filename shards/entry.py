@@ -168,7 +168,7 @@ def _pricing_refusal(book: Book, order: Order) -> i64:
     if is_collared(order) and not book.trading:
         return 0
     if order.type == codes.MARKET:
-        return reasons.NO_QUOTE if collar_key(book, order) == NO_QUOTE else 0
+        return reasons.NO_QUOTE if collar_key(book, order) == NO_QUOTE else i64(0)
     wanted = wanted_key(book, order)
     if wanted <= UNPRICEABLE:
         return why_unpriceable(wanted)

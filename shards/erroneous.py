@@ -21,7 +21,7 @@ def ruling_refusal(book: Book, ruling: Ruling) -> i64:
     price, reference = int32(trade, PRICE), int32(trade, layout.REFERENCE_PRICE)
     distance = max(price - reference, reference - price)
     is_beyond = reference != 0 and distance * WHOLE >= reference * _guideline(book, ruling, reference)
-    return 0 if is_beyond else reasons.WITHIN_GUIDELINE
+    return i64(0) if is_beyond else reasons.WITHIN_GUIDELINE
 
 
 def break_trade(book: Book, ruling: Ruling, rule: str = "4762") -> None:

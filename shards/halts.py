@@ -133,7 +133,7 @@ def _clearing(cross: CrossBook) -> tuple[i64, bool]:
     """The price, or 0 if nothing would trade, and whether shares of a market order would be left."""
     outcome, bought, sold = cross.clear()
     filled = sum(each.filled for each in bought + sold if each.key == UNBOUNDED)
-    return outcome.price if outcome is not None and outcome.volume else 0, filled < cross.market_shares()
+    return outcome.price if outcome is not None and outcome.volume else i64(0), filled < cross.market_shares()
 
 
 def _reopen(book: Book, state: HaltState) -> None:

@@ -27,7 +27,7 @@ def refusal_of(book: Book, order: Order) -> i64:
         return reasons.BAD_SIZE
     if not 0 < price_of(order.limit) <= MAX_PRICE:
         return reasons.BAD_PRICE
-    return 0 if book.orders.find(order.ref, order.locate) is None else reasons.DUPLICATE_ID
+    return i64(0) if book.orders.find(order.ref, order.locate) is None else reasons.DUPLICATE_ID
 
 
 def start(book: Book, order: Order) -> None:
@@ -40,7 +40,7 @@ def start(book: Book, order: Order) -> None:
     if order.leaves and order.is_immediate():
         cancel(book, order, reasons.IMMEDIATE_OR_CANCEL)
     elif order.leaves:
-        rest(book, order, order.limit, 0 if order.flags & UNDISPLAYED else order.limit, 0)
+        rest(book, order, order.limit, i64(0) if order.flags & UNDISPLAYED else order.limit, 0)
 
 
 def execute(book: Book, batch: bytes, at: i64) -> None:

@@ -19,7 +19,7 @@ NO_QUOTE: Final = -(1 << 40)
 def price_of(key: i64) -> i64:
     """0 for UNBOUNDED and NO_QUOTE."""
     price = key if key > 0 else -key
-    return price if price <= MAX_PRICE else 0
+    return price if price <= MAX_PRICE else i64(0)
 
 
 def is_price(key: i64, sign: i64) -> bool:

@@ -123,7 +123,7 @@ class Ladder:
         """The best key at which at least so many shares are displayed."""
         level = self.best
         while level is not None:
-            if level.displayed - (0 if with_pegs else level.pegged) >= least:
+            if level.displayed - (i64(0) if with_pegs else level.pegged) >= least:
                 return level.key
             level = level.worse
         return NO_QUOTE
@@ -226,7 +226,7 @@ class Ladder:
                 self._drop_if_empty(level)
             level = level.worse
         self.best = level
-        self.top = NO_QUOTE if level is None else level.key
+        self.top = i64(NO_QUOTE) if level is None else level.key
 
     def _drop_if_empty(self, level: Level) -> None:
         """The level keeps its own links, for a walk that is passing through it."""

@@ -121,7 +121,7 @@ def _prevent(book: Book, order: Order, entry: Order) -> None:
         if qty:
             shrink(book, each, qty)
             each.done += qty
-            leaves = 0 if each.state == DONE else each.leaves
+            leaves = i64(0) if each.state == DONE else each.leaves
             book.out.prevented(each.session, each.ref, qty, leaves, reasons.SELF_MATCH, price, traded, liquidity)
 
 

@@ -42,17 +42,17 @@ def signal(book: Book, side: Side, kind: i64) -> i64:
         bid: i64 = national(book, book.bids) if halt is None else halt.bid
         return -bid
     if kind == LAST_SALE:
-        return side.sign * (book.last_sale or book.prev_close) or NO_QUOTE
+        return side.sign * (book.last_sale or book.prev_close) or i64(NO_QUOTE)
     if kind == PRIMARY_PEG:
         return national(book, side, False)
     far = national(book, book.opposite(side), False)
     if kind == MARKET_PEG:
-        return NO_QUOTE if far == NO_QUOTE else -far
+        return i64(NO_QUOTE) if far == NO_QUOTE else -far
     assert kind == MIDPOINT_PEG
     near = national(book, side, False)
     if near == NO_QUOTE or far == NO_QUOTE:
         return NO_QUOTE
-    return CROSSED if near + far > 0 else (near - far) >> 1
+    return i64(CROSSED) if near + far > 0 else (near - far) >> 1
 
 
 def record_away_quote(book: Book, batch: bytes, at: i64) -> None:
@@ -62,7 +62,7 @@ def record_away_quote(book: Book, batch: bytes, at: i64) -> None:
         (book.asks, layout.ASK, layout.ASK_HIDDEN),
     ):
         price, displayed = int32(batch, at + price_at), int32(batch, at + price_at + 4)
-        key = side.sign * price if price > 0 else NO_QUOTE
+        key = side.sign * price if price > 0 else i64(NO_QUOTE)
         quote = side.away_quote(venue)
         if key != quote.key or displayed != quote.displayed:
             quote.shunned_until = 0
@@ -81,7 +81,7 @@ def refresh_away(book: Book) -> None:
         for quote in side.quotes:
             if quote.key > side.away and quote.displayed > 0 and is_protected(book, quote.venue):
                 side.away = quote.key
-        side.protected = side.away if book.phase == MARKET_HOURS else NO_QUOTE
+        side.protected = side.away if book.phase == MARKET_HOURS else i64(NO_QUOTE)
     book.away_moved = book.unsettled = True
 
 

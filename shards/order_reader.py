@@ -57,7 +57,7 @@ def _read_terms(batch: bytes, at: i64, side: i64) -> Terms:
     terms.display_range = int32(batch, at + layout.DISPLAY_RANGE)
     terms.min_qty = int32(batch, at + layout.MIN_QTY)
     discretion = int32(batch, at + layout.DISCRETION)
-    terms.discretion = (limit_key(side, discretion) or UNBOUNDED) if discretion else 0
+    terms.discretion = (limit_key(side, discretion) or i64(UNBOUNDED)) if discretion else i64(0)
     terms.refresh_qty = int32(batch, at + layout.REFRESH_QTY)
     terms.refresh_step = int32(batch, at + layout.REFRESH_STEP)
     terms.offset = int32(batch, at + layout.OFFSET)

@@ -34,7 +34,7 @@ def work(book: Book, order: Order, reason: i64 = 0) -> None:
     contra = book.contra(order)
     is_plain = order.type <= codes.HIDDEN and not order.flags & _NOT_PLAIN and book.trading and not book.short_test
     if is_plain and contra.top + limit < 0 and contra.protected + limit < 0 and not order.is_immediate():
-        rest(book, order, limit, 0 if order.flags & UNDISPLAYED else limit, reason)
+        rest(book, order, limit, i64(0) if order.flags & UNDISPLAYED else limit, reason)
     elif order.type == codes.SUPPLEMENTAL:
         rest(book, order, limit, 0, reason)
     elif book.trading:
@@ -101,7 +101,7 @@ def _await_reopening(book: Book, order: Order, reason: i64) -> None:
         return
     key = permitted_key(book, order, wanted)
     reason = reasons.SHORT_SALE_PRICED if key != wanted else _peg_reason(order) or reason
-    rest(book, order, key, 0 if order.flags & UNDISPLAYED else key, reason)
+    rest(book, order, key, i64(0) if order.flags & UNDISPLAYED else key, reason)
     watch(book, order)
 
 
@@ -140,7 +140,7 @@ def _why_it_cannot_rest(book: Book, order: Order, wanted: i64, key: i64) -> i64:
 
 def _post(book: Book, order: Order, asked: i64, reason: i64) -> None:
     key, display = resting_keys(book, order, asked)
-    displayed_contra = book.contra(order).quote(1, True) if order.type == codes.POST_ONLY else NO_QUOTE
+    displayed_contra = book.contra(order).quote(1, True) if order.type == codes.POST_ONLY else i64(NO_QUOTE)
     if key + displayed_contra >= 0:
         key = display = behind(-displayed_contra)
         order.own_terms().cap = key
@@ -177,4 +177,4 @@ def _peg_reason(order: Order) -> i64:
         return reasons.MARKET_MAKER_PEGGED
     if order.flags & PEGGED:
         return reasons.PEGGED
-    return reasons.MIN_QTY_HIDDEN if order.terms.min_qty and order.type != codes.HIDDEN else 0
+    return reasons.MIN_QTY_HIDDEN if order.terms.min_qty and order.type != codes.HIDDEN else i64(0)

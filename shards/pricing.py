@@ -33,7 +33,7 @@ def wanted_key(book: Book, order: Order) -> i64:
     key = min(key, limit)
     if order.type == codes.MIDPOINT_POST_ONLY and price_of(key) <= DOLLAR:
         return TOO_LOW
-    return key if is_price(key, order.sign()) else OFF_SCALE
+    return key if is_price(key, order.sign()) else i64(OFF_SCALE)
 
 
 def why_unpriceable(wanted: i64) -> i64:

@@ -59,7 +59,7 @@ def publish(book: Book, entry: Order) -> None:
     order = entry.whole()
     entry.shown_ref = book.derived_ref() if order.flags & WAS_SHOWN else order.ref
     order.flags |= WAS_SHOWN
-    attribution = order.mpid if order.flags & ATTRIBUTABLE else 0
+    attribution = order.mpid if order.flags & ATTRIBUTABLE else i64(0)
     book.out.add(0 if entry.side == BUY else 1, entry.shown_ref, price_of(entry.display), entry.qty, attribution)
 
 

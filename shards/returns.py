@@ -27,7 +27,7 @@ def away_fill(book: Book, batch: bytes, at: i64) -> None:
         _note_error(book, batch, at, qty, reasons.LATE_FILL)
         return
     child = trip_of(order).children[number]
-    filled: i64 = min(qty, child.qty) if price > 0 and order.sign() * price <= child.key else 0
+    filled: i64 = min(qty, child.qty) if price > 0 and order.sign() * price <= child.key else i64(0)
     if filled < qty:
         _note_error(book, batch, at, qty - filled, reasons.EXCESS_FILL)
     if filled <= 0:

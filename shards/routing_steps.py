@@ -60,7 +60,9 @@ def sweep(book: Book, order: Order, step: Step) -> None:
         return
     best = national(book, book.contra(order))
     quotes, bound = sweepable_quotes(book, order, step)
-    surplus = 0 if step.displayed_only else order.qty - sum(max(0, each.displayed - each.claimed) for each in quotes)
+    surplus = (
+        i64(0) if step.displayed_only else order.qty - sum(max(0, each.displayed - each.claimed) for each in quotes)
+    )
     if surplus > 0 and not step.skips_book:
         surplus -= available(book, order, bound, surplus)
     for quote in quotes:

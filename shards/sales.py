@@ -6,6 +6,7 @@ from ..core import events, reasons
 from ..core.clock import DAY
 from ..core.price import DOLLAR, dollars
 from .book import Book
+from .keys import UNBOUNDED
 from .rulebook import WHOLE, rate
 from .schedule import MARKET_HOURS, next_trading_day
 
@@ -50,9 +51,11 @@ def set_thresholds(book: Book) -> None:
     """Call it when the previous close, the listing, the settings or the hours of pauses change."""
     security, settings = book.security, book.context.rules.settings
     is_ours = security.listing == "NASDAQ"
-    book.trigger_price = book.prev_close * (WHOLE - rate(settings.orders.short_sale_percent)) // WHOLE if is_ours else 0
+    book.trigger_price = (
+        book.prev_close * (WHOLE - rate(settings.orders.short_sale_percent)) // WHOLE if is_ours else i64(0)
+    )
     pauses = settings.halts.pauses and is_ours and security.kind not in ("right", "warrant")
-    book.pause_rate = pause_trigger(book) if pauses and in_pause_hours(book) else 0
+    book.pause_rate = pause_trigger(book) if pauses and in_pause_hours(book) else i64(0)
 
 
 def in_pause_hours(book: Book) -> bool:

@@ -194,7 +194,7 @@ class Shard:
             self._announce_phase()
         while self.next_due <= now:
             step_time: i64 = context.steps[-1][0]
-            alarm_time: i64 = max(since, context.alarms[0][0]) if context.alarms else NEVER
+            alarm_time: i64 = max(since, context.alarms[0][0]) if context.alarms else i64(NEVER)
             out.time = min(step_time, alarm_time)
             due: set[int] = set()
             while alarm_time == out.time and context.alarms and context.alarms[0][0] <= alarm_time:

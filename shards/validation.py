@@ -31,7 +31,9 @@ def field_refusal(order: Order) -> i64:
     if order.type > codes.TAKEOUT or order.tif > codes.MGTC:
         return reasons.BAD_FIELD
     terms = order.terms
-    return 0 if 0 <= terms.peg <= codes.MIDPOINT_PEG and 0 <= terms.stp <= codes.CANCEL_NEWEST else reasons.BAD_FIELD
+    return (
+        i64(0) if 0 <= terms.peg <= codes.MIDPOINT_PEG and 0 <= terms.stp <= codes.CANCEL_NEWEST else reasons.BAD_FIELD
+    )
 
 
 def terms_refusal(book: Book, order: Order) -> i64:
@@ -108,7 +110,7 @@ def _size_refusal(book: Book, order: Order) -> i64:
         if not _is(order, _MAY_HAVE_MINIMUM):
             return reasons.MIN_QTY_NOT_ALLOWED
         may_rest = not order.is_immediate() and order.type != codes.MARKET
-        if not (book.round_lot if may_rest else 1) <= terms.min_qty <= order.leaves:
+        if not (book.round_lot if may_rest else i64(1)) <= terms.min_qty <= order.leaves:
             return reasons.BAD_MIN_QTY
     if terms.display_qty or terms.display_range:
         lots = terms.display_qty // book.round_lot
@@ -122,7 +124,7 @@ def _size_refusal(book: Book, order: Order) -> i64:
 def _route_refusal(book: Book, order: Order) -> i64:
     terms, context = order.terms, book.context
     if not terms.route:
-        return reasons.ROUTE_NOT_ALLOWED if terms.destination else 0
+        return reasons.ROUTE_NOT_ALLOWED if terms.destination else i64(0)
     plan = context.plans.get(terms.route)
     if plan is None:
         return reasons.UNKNOWN_ROUTE

@@ -62,7 +62,7 @@ class _Heap:
             place = child
         if size:
             alarms[place] = last
-        self.lowest = alarms[0].bound if size else UNBOUNDED
+        self.lowest = alarms[0].bound if size else i64(UNBOUNDED)
         return first
 
     def drop_stale(self) -> None:

@@ -18,7 +18,7 @@ def entry_refusal(book: Book, order: Order) -> i64:
         if not is_held_for_ipo or book.out.time < book.context.day.ipo_orders_from:
             return reasons.HALTED
     if order.type >= codes.MOO:
-        return _cross_reason(order) if book.out.time >= _entry_cutoff(book, order) else 0
+        return _cross_reason(order) if book.out.time >= _entry_cutoff(book, order) else i64(0)
     if book.phase == POST_MARKET and order.type == codes.SUPPLEMENTAL:
         return reasons.SUPPLEMENTAL_HOURS
     if book.phase == POST_MARKET and (order.tif == codes.MIOC or order.tif == codes.MDAY):
@@ -38,7 +38,7 @@ def change_refusal(book: Book, order: Order, corrects_error: bool = False, adds_
     cutoff = _change_cutoff(book, order)
     if corrects_error and order.type >= codes.MOC:
         cutoff = max(cutoff, book.context.day.close_error_cutoff)
-    return _cross_reason(order) if book.out.time >= cutoff else 0
+    return _cross_reason(order) if book.out.time >= cutoff else i64(0)
 
 
 def describe_window(book: Book, order: Order, reason: i64) -> str:
