@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from ..core.clock import DAY, format_time
@@ -16,6 +17,7 @@ from ..sequencer.fanout import Fanout
 from ..sequencer.journal import Journal
 from ..sequencer.journal_reader import JournalReader
 from ..sequencer.lineage import Lineage
+from ..sequencer.live_clock import LiveClock
 from ..sequencer.publisher import Publisher
 from ..sequencer.ranges import starting_bounds
 from ..sequencer.sequencer import Sequencer
@@ -39,6 +41,7 @@ from .vitals import Vitals
 
 _TICK_SECONDS = 1.0
 _STOP_SECONDS = 60.0
+_FOLLOWER_SECONDS = 3.0
 
 
 class _StoppedError(Exception):
@@ -177,32 +180,41 @@ class SequencerProcess:
         plan, sequencer, writer = self._plan, self._sequencer, self._sequencer.writer
         if self._lineage.primary and plan.secret:
             fence(Address(self._lineage.primary, plan.secret), self._lineage.epoch)
-        start = plan.start
-        if start is None and not writer.time and self._player and self._player.start:
-            start = format_time(self._player.start)
-        sequencer.clock = timekeeping.start_clock(
-            plan.settings,
-            start,
-            plan.speed,
-            writer.time,
-            plan.data.clock,
-            lambda text: self._lifeline.tell("note", text),
-        )
-        while writer.time and sequencer.clock.now() - writer.time >= DAY:
+        clock = self._starting_clock()
+        start = clock.now()
+        sequencer.clock = LiveClock(start, paused=True)  # so that a fast clock does not run off during start-up
+        while writer.time and start - writer.time >= DAY:
             sequencer.move_time()
             self._turn_until(sequencer.is_idle)
-        open_log(writer, self._host.directory, plan.settings, sequencer.clock.now(), defaults=True)
+        open_log(writer, self._host.directory, plan.settings, start, defaults=True)
         self._turn_until(sequencer.is_idle)
-        timekeeping.save_pace(sequencer.clock, plan.data.clock)
+        timekeeping.save_pace(clock, plan.data.clock)
         for gateway in sequencer.gateways:
             gateway.listen()
         self._turn_until(sequencer.is_idle)
+        self._await_followers()
+        clock.set(start, clock.speed, clock.paused)
+        clock.keep_to_wall()
+        sequencer.clock = clock
         sequencer.timed = [self._player] if self._player else []
         sequencer.is_live = self._is_serving = True
         self._door.tell_time()
         sequencer.publisher.go_live()
         self._vitals.measure()
         self._lifeline.ready()
+
+    def _starting_clock(self) -> LiveClock:
+        plan, logged_time, start = self._plan, self._sequencer.writer.time, self._plan.start
+        if start is None and not logged_time and self._player and self._player.start:
+            start = format_time(self._player.start)
+        tell = partial(self._lifeline.tell, "note")
+        return timekeeping.start_clock(plan.settings, start, plan.speed, logged_time, plan.data.clock, tell)
+
+    def _await_followers(self) -> None:
+        """Those of this host, and not for long: matching needs none of them."""
+        deadline, remote = time.monotonic() + _FOLLOWER_SECONDS, self._plan.settings.live.remote
+        local = [each for each in self._sequencer.publisher.subscribers.values() if each.role not in remote]
+        self._turn_until(lambda: all(each.link for each in local) or time.monotonic() > deadline)
 
     def _close(self) -> None:
         """Answers what has been read, takes a last snapshot and sees the followers off, as far as they are there."""

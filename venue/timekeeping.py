@@ -8,7 +8,7 @@ from typing import Any
 from msgspec import Struct
 
 from ..core.calendar import latest_trading_day
-from ..core.clock import HOUR, MINUTE, NEVER, format_time, parse_time
+from ..core.clock import DAY, HOUR, MINUTE, format_time, parse_time
 from ..core.errors import InputError
 from ..core.files import read_document, write_document
 from ..core.settings.model import Settings
@@ -16,6 +16,7 @@ from ..sequencer.live_clock import LiveClock, check_speed, wall_time
 
 NOW = "now"
 _OPEN = 9 * HOUR + 30 * MINUTE
+_LONGEST_JUMP_DAYS = 800
 _VERSION = 1
 
 
@@ -58,13 +59,9 @@ def save_pace(clock: LiveClock, path: Path) -> None:
 def change_clock(clock: LiveClock, to: str | None, by: int, speed: float | None, paused: bool | None) -> None:
     """Jumps `to` a time, or `by` nanoseconds."""
     now = clock.now()
-    moment = None
-    if to is not None:
-        moment = parse_time(to, now)
-    elif by:
-        if not 0 < by < NEVER - now:
-            raise InputError("the clock never goes back" if by < 0 else "that is too far ahead")
-        moment = parse_time(format_time(now + by), now)
+    moment = parse_time(to, now) if to is not None else now + by if by else None
+    if moment is not None and moment - now > _LONGEST_JUMP_DAYS * DAY:
+        raise InputError(f"a jump cannot be undone, so it is limited to {_LONGEST_JUMP_DAYS} days")
     clock.change(moment, speed, paused)
 
 

@@ -31,6 +31,7 @@ def test_the_open_comes_by_itself_and_a_jump_plays_the_close(tmp_path):
         assert [order.id for order in venue.control.submit(ShowBook(symbol="AAPL"))[0].bids] == ["gtc"]
         refused = venue.run("clock", "--jump", "12:59", check=False)
         assert (refused.returncode, "the clock never goes back" in refused.stderr) == (2, True)
+        assert "limited to 800 days" in venue.run("clock", "--jump", "2062-01-05 10:00", check=False).stderr
 
 
 def test_start_now_follows_the_real_clock_and_a_restart_never_goes_back(tmp_path):
