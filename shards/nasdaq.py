@@ -6,6 +6,7 @@ from mypy_extensions import i64
 
 from ..core import command_layout as layout
 from ..core import reasons
+from ..core.codes import HAS_TERMS
 from ..core.commands import Command
 from . import actions, amending, day, entry, halts, history, returns, sales
 from .book import EXPIRY, Book
@@ -63,5 +64,6 @@ class Nasdaq(Market):
 
     def load(self, book: Book, saved: bytes) -> None:
         for order in book.live_orders():
-            if order.state == RESTING or order.flags & SUSPENDED:
+            # Watching gives an order terms, so one with none was not watched, and must stay as it was saved.
+            if order.flags & HAS_TERMS and (order.state == RESTING or order.flags & SUSPENDED):
                 watch(book, order)
