@@ -26,19 +26,20 @@ def orders_to_move(book: Book) -> list[Order]:
             movers.append(order)
         else:
             watch(book, order)
-    _add_crossed_by_away(book, book.bids, movers)
-    _add_crossed_by_away(book, book.asks, movers)
-    return movers
+    return _with_crossed_by_away(book, movers)
 
 
 def move(book: Book, movers: list[Order]) -> None:
     """Lifts them all first, so that none trades at a stale price. Pegs go last, since the others set their quote."""
     lifted: list[Order] = []
-    for order in sorted(movers, key=by_stamp):
-        is_waiting = order.state == RESTING or order.flags & SUSPENDED != 0
-        if is_waiting and not (order.flags & ADJUSTED_ONCE and _ends_adjustment(book, order)):
-            lift(book, order)
-            lifted.append(order)
+    while movers:
+        for order in sorted(movers, key=by_stamp):
+            is_waiting = order.state == RESTING or order.flags & SUSPENDED != 0
+            if is_waiting and not (order.flags & ADJUSTED_ONCE and _ends_adjustment(book, order)):
+                lift(book, order)
+                lifted.append(order)
+        movers = _with_crossed_by_away(book, [])  # what is left of a crossing quote may be an odd lot
+    lifted.sort(key=by_stamp)
     for is_peg in (False, True):
         for order in lifted:
             if (order.flags & PEGGED != 0) == is_peg:
@@ -96,6 +97,12 @@ def _ends_adjustment(book: Book, order: Order) -> bool:
     if _adjusts_again(order):
         order.terms.cap = UNBOUNDED
     return False
+
+
+def _with_crossed_by_away(book: Book, movers: list[Order]) -> list[Order]:
+    _add_crossed_by_away(book, book.bids, movers)
+    _add_crossed_by_away(book, book.asks, movers)
+    return movers
 
 
 def _add_crossed_by_away(book: Book, side: Side, movers: list[Order]) -> None:
