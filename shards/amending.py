@@ -11,7 +11,7 @@ from .book import Book
 from .children import recall, trip_of
 from .keys import price_of
 from .nbbo import SHORT_BOUND, signal
-from .order import AWAY, RESTING, Order
+from .order import AWAY, PEGGED, RESTING, Order
 from .order_reader import read_order, read_successor
 from .resting import cancel, finish, shrink
 from .schedule import CLOSED
@@ -135,7 +135,10 @@ def _mark(book: Book, order: Order, side: i64) -> None:
         cancel(book, order, reasons.SHORT_SALE_MARKED)  # Rule 4763(e)(3)
         return
     if order.side == codes.SHORT and side != codes.SHORT and order.state == RESTING and book.short_test:
-        order.own_terms().cap = order.key  # marking may not change its price or its place
+        if order.flags & PEGGED:
+            book.review_all = book.unsettled = True  # it is free to follow its peg again
+        else:
+            order.own_terms().cap = order.key  # marking may not change its price or its place
     order.side = side
     for piece in order.terms.slices:
         piece.side = side
