@@ -45,7 +45,7 @@ def test_a_used_up_quote_is_refreshed():
 def test_a_refresh_takes_its_own_size_and_step_after_the_reserve_is_gone():
     both("""
         market_maker mpid=MMAA
-        quote id=Q mpid=MMAA side=sell qty=200 display_qty=100 price=10.05 refresh=true refresh_qty=300 refresh_step=0.10
+        quote id=Q mpid=MMAA side=sell qty=200 display_qty=100 price=10.05 refresh_qty=300 refresh_step=0.10
         buy A 100 10.05
         > Q executed 100@10.05
         > A executed 100@10.05

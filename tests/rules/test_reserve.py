@@ -1,6 +1,8 @@
 """Rules 4751(f)(2) and 4703(h): reserve size."""
 
-from support.scenario import both
+from support.scenario import both, check
+
+from crossbook import events
 
 
 def test_the_display_refills_behind_other_displayed_orders():
@@ -115,3 +117,16 @@ def test_a_post_only_reserve_order():
         buy R 500 10.00 display_qty=100 type=post_only
         > R posted 500@9.99 shows 100@9.99 post_only_locks_book
     """)
+
+
+def test_a_random_display_stays_in_its_range_and_follows_the_seed(tmp_path):
+    def displays(seed):
+        config = tmp_path / "venue.toml"
+        config.write_text(f"[rules]\nseed = {seed}\n")
+        takers = "".join(f"buy B{number} 1000 10.00\n" for number in range(80))
+        seen = check(f"sell R 999900 10.00 display_qty=600 display_range=500\n{takers}", config)
+        return [event.display_qty for event in seen if isinstance(event, events.Posted)]
+
+    first = displays(1)
+    assert set(first) == set(range(100, 1001, 100))
+    assert first == displays(1) != displays(2)

@@ -182,3 +182,14 @@ def test_one_order_that_triggers_it_stops_there():
         > short_sale_test triggered
         > S posted 100@9.00 short_sale_priced
     """)
+
+
+def test_a_peg_marked_long_follows_its_peg_again():
+    check("""
+        last_sale price=9.00
+        away ARCA 9.00 9.10
+        short S 100 - peg=primary
+        mark id=S side=sell
+        away ARCA 9.00 9.05
+        > S posted 100@9.05 pegged
+    """)
