@@ -5,7 +5,7 @@ from mypy_extensions import i64
 from ..core import codes, reasons
 from .book import Book
 from .listing_auctions import auction_ahead, follows_listing, send_to_auction
-from .order import HELD, LATE, SUSPENDED, Order, by_stamp
+from .order import HELD, LATE, RESTING, SUSPENDED, Order, by_stamp
 from .placement import work
 from .pricing import is_collared
 from .resting import hold, lift
@@ -37,8 +37,8 @@ def why_it_waits(book: Book, order: Order) -> i64:
     halt = book.halt
     if halt is not None and not halt.quoting:
         return reasons.AWAITS_IPO if halt.cause == reasons.HALT_IPO else reasons.AWAITS_REOPENING
-    if is_for_market_hours(order) and book.phase != MARKET_HOURS:
-        return reasons.AWAITS_MARKET_HOURS
+    if is_for_market_hours(order) and (book.phase != MARKET_HOURS or len(book.suspended) > 0):
+        return reasons.AWAITS_MARKET_HOURS  # what a suspended request enters joins the book after the older orders
     return reasons.AWAITS_OPEN if book.phase == PRE_MARKET and follows_listing(order) else i64(0)
 
 
@@ -60,17 +60,25 @@ def is_just_before_open(book: Book) -> bool:
 
 def release_held(book: Book) -> None:
     """The held orders that need wait no longer join the book, with the time priority of their entry."""
-    has_released = False
+    joined: list[Order] = []
     for order in sorted(book.held.values(), key=by_stamp):
         if order.state != HELD or order.flags & SUSPENDED or why_it_waits(book, order):
             continue
         if book.trading or not (order.is_immediate() or is_collared(order)):
+            if book.trading and order.limit + book.contra(order).top >= 0:
+                restore_time_priority(book, joined)  # it may trade with them
+                joined = []
             lift(book, order)
             order.flags &= ~LATE
             admit(book, order, reasons.RELEASED)
-            has_released = True
+            joined.append(order)
             if book.needs_settling():
                 settle(book)
-    if has_released:
-        book.bids.restore_time_priority()
-        book.asks.restore_time_priority()
+    restore_time_priority(book, joined)
+
+
+def restore_time_priority(book: Book, joined: list[Order]) -> None:
+    """For orders that went to the back of their queues, but keep an earlier timestamp."""
+    queues = {(order.type == codes.SUPPLEMENTAL, order.key): order for order in joined if order.state == RESTING}
+    for order in queues.values():
+        book.ladder(order).restore_time_priority(order.key)

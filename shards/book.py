@@ -90,8 +90,9 @@ class Book:
         self.halt: HaltState | None = None
         self.trading = context.phase != CLOSED  # open and not halted
         self.overnight = False  # market data holds no orders between one day and the next
-        # Sales. The first is the consolidated one; the second is our own, in market hours.
+        # Today's last sale: the consolidated one, our own, and our own in market hours.
         self.last_sale: i64 = 0
+        self.last_execution: i64 = 0
         self.last_trade: i64 = 0
         self.prev_close: i64 = 0
         self.awaits_opening_price = False

@@ -7,12 +7,13 @@ from mypy_extensions import i64
 from ..core import codes, reasons
 from ..core.operations import CorporateAction, split_ratio
 from ..core.price import CENT, DOLLAR, to_decimal
-from .admission import admit
+from .admission import restore_time_priority
 from .book import Book
 from .children import withdraw
-from .keys import UNBOUNDED, is_price, price_of
-from .order import ADJUSTED_ONCE, AWAY, Order
-from .resting import lift
+from .keys import UNBOUNDED, floor_tick, is_price, price_of
+from .order import ADJUSTED_ONCE, AWAY, SUSPENDED, Order
+from .placement import work
+from .resting import hold, lift
 from .sales import forget_recent_sales, set_thresholds
 
 
@@ -41,16 +42,20 @@ def apply_corporate_action(book: Book, action: CorporateAction) -> None:
     adjustment = _Adjustment(action)
     if not adjustment.cash and adjustment.new == adjustment.old:
         return
+    waiting = {order.ref for order in book.held.values() if not order.flags & SUSPENDED}
     adjusted = [order for order in book.live_orders() if _adjusts(book, order, adjustment)]
-    for order in adjusted:
-        admit(book, order, reasons.CORPORATE_ACTION)
-    book.bids.restore_time_priority()
-    book.asks.restore_time_priority()
     book.prev_close = _reference(book.prev_close, adjustment)
     book.last_sale = _reference(book.last_sale, adjustment)
     book.last_trade = _reference(book.last_trade, adjustment)
+    book.last_execution = _reference(book.last_execution, adjustment)
     forget_recent_sales(book)
     set_thresholds(book)
+    for order in adjusted:
+        if order.ref in waiting:
+            hold(book, order, reasons.CORPORATE_ACTION)
+        else:
+            work(book, order, reasons.CORPORATE_ACTION)
+    restore_time_priority(book, adjusted)
 
 
 def _adjusts(book: Book, order: Order, adjustment: _Adjustment) -> bool:
@@ -92,5 +97,5 @@ def _key(order: Order, key: i64, adjustment: _Adjustment) -> i64:
 def _reference(price: i64, adjustment: _Adjustment) -> i64:
     """A past price, restated for today's shares."""
     if adjustment.new < adjustment.old:
-        return price_of(max(0, price - adjustment.cash) * adjustment.old // adjustment.new)
+        return price_of(floor_tick(max(0, price - adjustment.cash) * adjustment.old // adjustment.new))
     return max(0, adjustment.price(price, True))

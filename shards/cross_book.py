@@ -14,8 +14,8 @@ from .cross_pricing import CONTINUOUS, IMBALANCE_ONLY, ON_CROSS, Curve, Interest
 from .keys import NO_QUOTE, UNBOUNDED, behind, price_of
 from .matching import locks_older_order, minimum
 from .nbbo import national
-from .order import LATE, SUSPENDED, Order
-from .pricing import is_restricted, permitted_key
+from .order import LATE, PEGGED, SUSPENDED, Order
+from .pricing import UNPRICEABLE, is_collared, is_restricted, permitted_key, wanted_key
 from .rulebook import allowance
 
 #: Each try drops the orders whose minimum the cross would not meet. After so many, all with a minimum are dropped.
@@ -81,8 +81,14 @@ class CrossBook:
         interests = []
         for order in book.held.values():
             role = self._role(order) if order.sign() == side.sign else i64(_TAKES_NO_PART)
-            if role != _TAKES_NO_PART:
-                key = min(order.limit, quote) if role == IMBALANCE_ONLY and quote else order.limit
+            if role == _TAKES_NO_PART:
+                continue
+            key = order.limit
+            if role == IMBALANCE_ONLY and quote:
+                key = min(key, quote)
+            elif order.flags & PEGGED and not self.is_scheduled and not is_collared(order):
+                key = wanted_key(book, order)  # an IOC peg, which waits for the Halt Cross unpriced
+            if key > UNPRICEABLE:
                 interests.append(Interest(order, _short_sale_key(book, order, key), role, False))
         return interests
 
@@ -126,7 +132,7 @@ def _halt_anchor(book: Book) -> i64:
     """Rule 4753(b)(2)(D)."""
     halt = book.halt
     offering: i64 = 0 if halt is None else halt.offering_price
-    return offering or book.last_trade or book.prev_close
+    return offering or (book.last_execution if book.last_trade else book.prev_close)
 
 
 def _short_sale_key(book: Book, order: Order, key: i64) -> i64:

@@ -32,7 +32,7 @@ def execute_cross(cross: CrossBook) -> None:
         return
     price, reference = outcome.price, book.last_sale or book.prev_close
     regular, imbalance_only = _LIQUIDITY[cross.kind]
-    place = 0
+    place = trades = 0
     for buy in bought:
         while buy.filled:
             sell = sold[place]
@@ -40,10 +40,12 @@ def execute_cross(cross: CrossBook) -> None:
             report_trade(book, buy.entry, sell.entry, price, qty, event_layout.IN_CROSS, reference)
             _fill(book, buy, price, qty, imbalance_only if buy.role == IMBALANCE_ONLY else regular)
             _fill(book, sell, price, qty, imbalance_only if sell.role == IMBALANCE_ONLY else regular)
-            record_trade(book, price)
+            trades += 1
             if not sell.filled:
                 place += 1
     book.out.note(events.Cross(*book.heading(), cross.kind, dollars(price), outcome.volume))
+    for _ in range(trades):  # each can be broken on its own
+        record_trade(book, price)
 
 
 def publish_indicator(book: Book, kind: CrossKind) -> None:

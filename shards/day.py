@@ -71,9 +71,9 @@ def _open(book: Book) -> None:
     book.phase = schedule.MARKET_HOURS
     book.awaits_opening_price = True
     _cross(book, "open")
-    suspended, book.suspended = book.suspended, []
     refresh_away(book)
-    apply_deferred(book, suspended)
+    apply_deferred(book, book.suspended)
+    book.suspended = []
     begin_trading(book)
 
 
@@ -142,7 +142,7 @@ def _end_day(book: Book) -> None:
     book.short_test_carried = book.short_test
     # With no trade today, the last close stands, Rule 4763(c)(2).
     book.prev_close = book.last_trade or book.prev_close
-    book.last_trade = book.last_sale = book.triggers = 0
+    book.last_trade = book.last_execution = book.last_sale = book.triggers = 0
     forget_recent_sales(book)
     set_thresholds(book)
 

@@ -55,6 +55,8 @@ def _forget_sale(book: Book, trade: bytes) -> None:
     if book.last_sale == price:
         book.last_sale = reference
         book.unsettled = True
+    if book.last_execution == price:
+        book.last_execution = reference
     if _is_extended(trade):
         return
     if book.last_trade == price:

@@ -139,6 +139,7 @@ def _clearing(cross: CrossBook) -> tuple[i64, bool]:
 def _reopen(book: Book, state: HaltState) -> None:
     cross = CrossBook(book, _kind(state)) if state.quoting else None
     book.halt = None
+    book.indicator_is_current = False
     book.trading = book.phase != CLOSED
     book.awaits_opening_price = book.last_trade == 0
     forget_recent_sales(book)

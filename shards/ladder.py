@@ -142,13 +142,13 @@ class Ladder:
         """In execution order."""
         return [entry for level in self.levels(from_key) for entry in level.entries()]
 
-    def restore_time_priority(self) -> None:
-        """Sorts each queue, after orders have joined it with earlier timestamps."""
-        for level in self.levels():
-            entries = sorted(level.entries(), key=by_stamp)
-            level.first = level.last = level.last_displayed = None
-            for entry in entries:
-                level.append(entry)
+    def restore_time_priority(self, key: i64) -> None:
+        """Sorts a queue, after orders have joined it with earlier timestamps."""
+        level = self._level(key)
+        entries = sorted(level.entries(), key=by_stamp)
+        level.first = level.last = level.last_displayed = None
+        for entry in entries:
+            level.append(entry)
 
     def clear(self) -> None:
         """Breaks the links between levels, which the collector does not see, so that they can be freed."""

@@ -13,6 +13,7 @@ from .schedule import MARKET_HOURS, next_trading_day
 
 def record_trade(book: Book, price: i64) -> None:
     """A trade of our own."""
+    book.last_execution = price
     if book.phase == MARKET_HOURS:
         book.last_trade = price
         if book.awaits_opening_price:

@@ -36,7 +36,7 @@ _QUOTE = ("venue", "key", "displayed", "hidden", "claimed", "shunned_until")
 _BOOK = (
     *("stamps", "serial", "phase", "trading", "overnight", "last_sale", "last_trade", "prev_close"),
     *("awaits_opening_price", "pause_rate", "trigger_price", "short_test", "short_test_until", "short_test_carried"),
-    *("triggers", "review_all", "away_moved"),
+    *("triggers", "review_all", "away_moved", "last_execution"),
 )
 _order_row, _terms_row, _slice_row, _quote_row, _book_row = (
     attrgetter(*names) for names in (_ORDER, _TERMS, _SLICE, _QUOTE, _BOOK)
