@@ -32,7 +32,8 @@ def execute_cross(cross: CrossBook) -> None:
         return
     price, reference = outcome.price, book.last_sale or book.prev_close
     regular, imbalance_only = _LIQUIDITY[cross.kind]
-    place = trades = 0
+    place = 0
+    trades = 0
     for buy in bought:
         while buy.filled:
             sell = sold[place]
