@@ -13,6 +13,16 @@ import click
 
 from ..core.errors import CrossbookError, InputError
 
+#: The parts of `--help`. A command that is not named here comes last.
+_SECTIONS = {
+    "Without a running venue": "demo run replay bench loadtest config doctor completion",
+    "Running a venue": "up down status top clock accounts snapshot journal history clearing shard router promote",
+    "Orders": "order cancel reduce replace orders book explain",
+    "Market data": "watch quote depth tape",
+    "Regulation": "halt resume halts news corporate-action review break short-sale-test",
+    "Routing": "venues routes error-account",
+}
+
 
 class _BadInput(click.ClickException):
     exit_code = 2
@@ -33,6 +43,17 @@ class _Root(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         return _commands().get(cmd_name)
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        left = dict(_commands())
+        width = max(map(len, left))
+        for title, names in (*_SECTIONS.items(), ("Other", " ".join(sorted(left)))):
+            rows = [
+                (name.ljust(width), left.pop(name).get_short_help_str(120)) for name in names.split() if name in left
+            ]
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
 
     def invoke(self, ctx: click.Context) -> object:
         try:

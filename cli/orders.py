@@ -1,5 +1,6 @@
 """The operator's own orders, and everyone's."""
 
+import os
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ _MOST_SYMBOLS = 500
 @click.argument("symbol", type=str.upper)
 @click.argument("qty")
 @click.argument("price", required=False)
-@click.option("--id", metavar="ID", help="Its name.  [default: # and a number]")
+@click.option("--id", metavar="ID", help="Its name.  [default: a random one]")
 @click.option("--type", metavar="TYPE", help="Such as hidden, post_only, market, moo or loc.  [default: limit]")
 @click.option("--tif", metavar="TIF", help="Such as ioc or gtc.  [default: sday]")
 @click.option("--mpid", metavar="MPID", help="The firm.  [default: TEST]")
@@ -33,6 +34,7 @@ def order(more: tuple[str, ...], data_dir: Path, as_json: bool, **fields: str | 
       crossbook order buy ZVZZT 100 9.99 --id first
       crossbook order sell ZVZZT 1000 10.01 --with display_qty=200
     """
+    fields["id"] = fields["id"] or os.urandom(4).hex()  # the venue's own would start with #, which a shell drops
     for pair in more:
         name, _, value = pair.partition("=")
         if not value:

@@ -44,6 +44,12 @@ def fork(name: str, work: Callable[[], object], keep: Iterable[int] = (), bound:
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
 
 
+def bind_to_parent() -> None:
+    """On Linux, this process is killed when the thread that started it ends."""
+    if _prctl:
+        _prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+
+
 def describe_exit(status: int) -> str:
     """Words for a status from `waitpid`."""
     code = os.waitstatus_to_exitcode(status)
@@ -65,8 +71,8 @@ def _become(name: str, keep: Iterable[int], parent: int) -> None:
     signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
     if _prctl:
         _prctl(_PR_SET_NAME, name.encode())
-        if parent:
-            _prctl(_PR_SET_PDEATHSIG, int(signal.SIGKILL))
+    if parent:
+        bind_to_parent()
     if parent and os.getppid() != parent:
         os._exit(1)
     _inherited.extend((sys.stdout, sys.stderr, *logging.root.handlers))

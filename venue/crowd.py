@@ -12,6 +12,7 @@ from .client import Client
 
 _CENT = Decimal("0.01")
 _FIRMS = ("ALFA", "BRVO", "CHLY", "DLTA")
+_SIDES: tuple[Side, Side] = ("buy", "sell")
 _LOTS = (1, 1, 1, 2, 2, 3, 5, 10)
 _LEAST_PRICE = Decimal(2)
 _MARKETS = ("ARCA", "BX", "BZX", "EDGX", "NYSE")
@@ -75,11 +76,12 @@ class Crowd:
                 self._send(Replace(id=old.id, new_id=new.id, price=new.price))
 
     def join_cross(self, symbol: str, market_type: str, limit_type: str) -> None:
-        """One order for a coming cross, on either side of the fair price."""
-        if self._random.random() < 0.3 and market_type:
-            self._send(self._order(symbol, None, type=market_type))
-        else:
-            self._send(self._order(symbol, self._random.randint(-8, 4), type=limit_type))
+        """A buy and a sell for a coming cross, mostly at prices that would trade."""
+        for side in _SIDES:
+            if self._random.random() < 0.3 and market_type:
+                self._send(self._order(symbol, None, side, type=market_type))
+            else:
+                self._send(self._order(symbol, self._random.randint(-8, 2), side, type=limit_type))
 
     def listen(self) -> None:
         """Takes the reports that have come unasked."""
@@ -87,8 +89,7 @@ class Crowd:
 
     def _order(self, symbol: str, ticks_behind: int | None, side: Side | None = None, **terms: Any) -> Order:
         random = self._random
-        sides: tuple[Side, Side] = ("buy", "sell")
-        side = side or random.choice(sides)
+        side = side or random.choice(_SIDES)
         offset = (ticks_behind or 0) * (_CENT if side == "sell" else -_CENT)
         price = None if ticks_behind is None else self._fair[symbol] + offset
         qty = 100 * random.choice(_LOTS) * (5 if "display_qty" in terms else 1)

@@ -64,7 +64,7 @@ def demo_venue() -> TemporaryVenue:
 
 
 class Day:
-    """The clock moves only between steps, so a slow machine plays the same day, later."""
+    """The clock moves only between steps. A slow machine skips some of them, and still ends on time."""
 
     def __init__(self, venue: TemporaryVenue, client: Client) -> None:
         self.crowd = Crowd(client, {symbol: Decimal(close) for symbol, close in CLOSES.items()})
@@ -72,7 +72,7 @@ class Day:
         self._set_clock = partial(venue.control.ask, "sequencer", "clock", paused=True)
 
     def play(self, seconds: float) -> Iterator[Step]:
-        """It takes at least `seconds`."""
+        """It takes `seconds`, or as long as the first and last steps of each act need."""
         scale = max(round(seconds / _USUAL_SECONDS), 1)
         pace, due = seconds / (scale * sum(act.steps for act in _DAY)), time.monotonic()
         start = parse_time(self._set_clock()["time"], 0)
@@ -82,11 +82,14 @@ class Day:
             if act.action:
                 self._control.submit(act.action)
             for step in range(1, steps + 1):
+                due += pace
+                if 1 < step < steps and time.monotonic() > due:
+                    continue
                 self._trade(act)
                 now = self._set_clock(to=format_time(start + (end - start) * step // steps))["time"]
                 quotes = [self._control.ask("feed", "quote", symbol=symbol) for symbol in CLOSES]
                 yield Step(now, [*news, *self._new_crosses()], quotes, ends_act=step == steps)
-                news, due = [], due + pace
+                news = []
                 time.sleep(max(due - time.monotonic(), 0))
             start = end
 
@@ -99,7 +102,7 @@ class Day:
                 self._control.submit(quote)
             for _ in range(_REQUESTS_A_STEP):
                 self.crowd.trade(symbol, may_take=action is None)
-            for _ in range(3 if act.cross or action else 0):
+            for _ in range(2 if act.cross or action else 0):
                 self.crowd.join_cross(symbol, *(act.cross or ("", "limit")))
 
     def _new_crosses(self) -> Iterator[str]:

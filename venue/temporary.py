@@ -10,6 +10,7 @@ from typing import Self
 
 from ..core.errors import CrossbookError
 from ..core.settings.live import PORT_COUNT
+from ..transport.processes import bind_to_parent
 from .control import Control
 from .host import PORTS
 
@@ -63,7 +64,9 @@ class TemporaryVenue:
         """Returns once it takes orders. After `kill`, it recovers."""
         log = Path(self._folder.name, "log")
         with log.open("w") as errors:
-            self._process = subprocess.Popen(self._command, stdout=subprocess.PIPE, stderr=errors, text=True)
+            self._process = subprocess.Popen(
+                self._command, stdout=subprocess.PIPE, stderr=errors, text=True, preexec_fn=bind_to_parent
+            )
         assert self._process.stdout
         if not any(line.startswith("Stop it") for line in self._process.stdout):
             raise CrossbookError(f"the venue did not start: {log.read_text().strip().removeprefix('Error: ')}")

@@ -2,7 +2,7 @@ import os
 import re
 import signal
 import subprocess
-from pathlib import Path
+import sys
 from urllib.parse import urlsplit
 
 import pytest
@@ -42,9 +42,18 @@ def test_a_signal_ends_it_cleanly(tmp_path, send, number):
     demo = start(tmp_path, 600)
     web = urlsplit(next(line for line in demo.stdout if line.startswith("Web view")).split()[-1])
     wait_for(lambda: '"volume":0' not in fetch((web.hostname, web.port), "/view.json")[1])
-    processes = Control(next(Path(tmp_path).glob("*/venue"))).status()["processes"]
+    processes = Control(next(tmp_path.glob("*/venue"))).status()["processes"]
     send(demo.pid, number)
     output = demo.communicate()[0]
     assert (demo.returncode, output.split()[-1]) == (128 + number, "Stopped.")
     wait_for(lambda: not any(is_alive(each["pid"]) for each in processes))
     assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a child with its parent")
+def test_no_process_outlives_it_even_if_it_is_killed(tmp_path):
+    with start(tmp_path, 600) as demo:
+        demo.stdout.readline()
+        processes = Control(next(tmp_path.glob("*/venue"))).status()["processes"]
+        demo.kill()
+    wait_for(lambda: not any(is_alive(each["pid"]) for each in processes))
