@@ -6,7 +6,7 @@ SOURCES := pyproject.toml setup.py $(wildcard src/crossbook/*.py) \
 	$(shell find $(FOLDERS) -type f -not -path '*/__pycache__/*')
 PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
 
-.PHONY: demo test test-plain lint bench install clean
+.PHONY: demo test test-plain test-installs lint bench install clean
 
 demo: install
 	$(BIN)/crossbook demo
@@ -17,6 +17,9 @@ test: install .venv/tools
 # The sources as they stand, uncompiled: for quick edits and debugging.
 test-plain: .venv/tools
 	CROSSBOOK_EXPECT=plain PYTHONPATH=$(CURDIR)/src $(PYTEST) $(ARGS)
+
+test-installs:
+	PYTHON=$(PYTHON) .ci/installs
 
 lint: .venv/tools
 	$(BIN)/ruff check .

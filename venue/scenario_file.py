@@ -2,8 +2,10 @@
 
 import csv
 import io
+import logging
 from collections.abc import Iterator
 from decimal import Decimal
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -19,7 +21,7 @@ from .scenario_values import snake_case
 
 MAX_BYTES = 256 << 20
 #: Columns for the reader's own remarks.
-REMARKS = frozenset(("comment", "comments", "note", "notes"))
+REMARKS = frozenset(("comment", "comments", "remarks", "note", "notes"))
 
 _DELIMITERS = ",;\t|"
 _TITLE_LINES = 50
@@ -45,15 +47,20 @@ def columns() -> frozenset[str]:
 
 def read_cells(path: Path) -> Iterator[Cells]:
     lines = read_text(path, MAX_BYTES).split("\n")
-    first = next((line.strip() for line in lines if line.strip() and not line.lstrip().startswith("#")), None)
+    first = next((line.strip() for line in lines if line.strip() and not _is_comment(line)), None)
     if first is None:
         raise InputError(f"{path}: the file has no rows")
     return _json_cells(path, lines) if first.startswith(("{", "[")) else _csv_cells(path, lines)
 
 
+def _is_comment(line: str) -> bool:
+    """An id such as #1 in the first column is not one."""
+    return line.lstrip()[:2].strip() in ("#", "##")
+
+
 def _json_cells(path: Path, lines: list[str]) -> Iterator[Cells]:
     for number, line in enumerate(lines, 1):
-        if not line.strip() or line.lstrip().startswith("#"):
+        if not line.strip() or _is_comment(line):
             continue
         try:
             row = _JSON.decode(line)
@@ -74,11 +81,7 @@ def _csv_cells(path: Path, lines: list[str]) -> Iterator[Cells]:
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]
-            if (
-                any(cells)
-                and not lines[number - 1].lstrip().startswith("#")
-                and list(map(_column, cells[:3])) != names[:3]
-            ):
+            if any(cells) and not _is_comment(lines[number - 1]) and list(map(_column, cells[:3])) != names[:3]:
                 yield Cells(number, _named(f"{path}, line {number}", names, cells), delimiter == ";")
             number = start + 2 + reader.line_num
     except csv.Error as error:
@@ -104,12 +107,20 @@ def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
         given = [name for name in names if name]
         known = [name for name in given if name in columns() or name in REMARKS]
         if 2 * len(known) > len(given) and (len(known) > 1 or known[0] in ("time", "action")):
-            for name in given:
-                if name not in known or given.count(name) > 1:
-                    fault = "appears twice" if name in known else "is not a field of any action"
-                    raise InputError(f"{path}, line {place + 1}, column {name[:40]!r}: it {fault}")
-            return place, delimiter, names
+            return place, delimiter, [_checked(f"{path}, line {place + 1}", name, given) for name in names]
     raise InputError(f"{path}, line 1: no header row, such as time,action,id,symbol,side,qty,price")
+
+
+def _checked(where: str, name: str, names: list[str]) -> str:
+    """A column of the user's own counts as remarks, unless it looks like a misspelt field."""
+    if name in columns() and names.count(name) > 1:
+        raise InputError(f"{where}, column {name!r}: it appears twice")
+    if not name or name in columns() or name in REMARKS:
+        return name
+    if meant := get_close_matches(name[:40], sorted(columns()), 1, 0.75):
+        raise InputError(f"{where}, column {name[:40]!r}: it is not a field of any action; is it {meant[0]!r}?")
+    logging.getLogger("crossbook").warning("%s: the column %r is not a field, and is ignored", where, name[:40])
+    return "comment"
 
 
 @cache
