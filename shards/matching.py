@@ -60,8 +60,18 @@ def minimum(order: Order) -> i64:
 
 
 def meets_minimum(book: Book, order: Order, bound: i64) -> bool:
-    """An incoming order may add several resting ones together."""
-    return available(book, order, bound, minimum(order)) >= minimum(order)
+    """On entry several orders may meet it together. Once the order has rested, one of them must be large enough."""
+    least = minimum(order)
+    if least and order.key and not _reaches_one_of(book, order, bound, least):
+        return False
+    return available(book, order, bound, least) >= least
+
+
+def _reaches_one_of(book: Book, order: Order, bound: i64, size: i64) -> bool:
+    for entry in book.contra(order).entries(-bound):
+        if entry.whole().leaves >= size and not _passes(book, entry, order, order.qty, bound):
+            return True
+    return False
 
 
 def available(book: Book, order: Order, bound: i64, enough: i64) -> i64:

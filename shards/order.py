@@ -91,7 +91,7 @@ class Order:
         self.qty = qty  # those in this entry: not in its slices, and not away
         self.done: i64 = 0  # executed or prevented, counting the orders that it replaced
         self.limit = limit
-        self.key: i64 = 0  # where it ranks
+        self.key: i64 = 0  # where it ranks, and 0 until it first rests
         self.display: i64 = 0  # the key at which this entry shows, or 0
         self.shown_ref: i64 = 0
         self.stamp: i64 = 0  # time priority

@@ -98,3 +98,29 @@ def test_a_midpoint_peg_with_a_minimum():
         > M executed 200@10.00
         > B executed 200@10.00
     """)
+
+
+def test_small_orders_never_add_up_for_one_that_has_rested():
+    both("""
+        away ARCA 9.90 10.10
+        buy M 500 - peg=midpoint min_qty=300
+        sell A 100 10.00 type=hidden
+        sell B 100 10.00 type=hidden
+        sell C 300 10.00
+        > M executed 300@10.00
+        > C executed 300@10.00
+        away ARCA 9.92 10.10
+        > M posted 200@10.01 hidden pegged
+    """)
+
+
+def test_a_fallen_minimum_takes_an_order_that_now_meets_it():
+    both("""
+        buy M 500 10.00 min_qty=300
+        sell A 200 10.00
+        sell B 300 10.00
+        > M executed 300@10.00
+        > B executed 300@10.00
+        > A executed 200@10.00
+        > M executed 200@10.00
+    """)
