@@ -78,7 +78,7 @@ def test_a_firms_own_shares_do_not_meet_its_minimum():
     """)
 
 
-def test_the_oldest_may_be_the_order_that_moved():
+def test_a_repriced_order_is_the_newer():
     both("""
         away ARCA 9.90 10.10
         buy M 100 - peg=midpoint stp=cancel_oldest

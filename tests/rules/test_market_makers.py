@@ -170,3 +170,16 @@ def test_a_peg_keeps_its_own_offset():
         away ARCA - 10.50
         > P cancelled 100 no_reference
     """)
+
+
+def test_a_quote_takes_the_place_of_the_one_with_its_id():
+    both("""
+        market_maker mpid=MMAA
+        quote id=Q mpid=MMAA side=buy qty=100 price=9.90
+        quote id=R mpid=MMAA side=buy qty=100 price=9.91
+        quote id=Q mpid=MMAA side=buy qty=200 price=9.92
+        > Q replaced Q
+        > Q posted 200@9.92
+        book
+        > book bids Q,R
+    """)

@@ -2,6 +2,8 @@
 
 from support.scenario import both, check
 
+from crossbook import events
+
 
 def test_a_primary_peg_follows_its_side_with_a_new_timestamp():
     both("""
@@ -214,3 +216,26 @@ def test_a_market_peg_moves_on_from_the_quote_that_it_took():
         > P executed 100@10.06
         > P posted 100@10.08 pegged
     """)
+
+
+def test_a_midpoint_peg_waits_while_the_market_is_crossed():
+    both("""
+        away ARCA 9.90 10.10
+        buy M 100 - peg=midpoint
+        away BZX 10.12 10.20
+        > M held crossed_market
+        away BZX 10.00 10.20
+        > M posted 100@10.05 hidden pegged
+    """)
+
+
+def test_orders_that_chase_each_other_are_stopped():
+    seen = check("""
+        short_sale_test active=true
+        away ARCA 49.00 50.00
+        short S 100 1.00
+        buy P 100 - peg=market offset=-0.02
+        away ARCA 1.00 50.00
+    """)
+    cancelled = {event.id: event.reason for event in seen if isinstance(event, events.Cancelled)}
+    assert cancelled == {"S": "endless_repricing", "P": "endless_repricing"}

@@ -246,3 +246,37 @@ def test_the_tick_changes_at_a_dollar():
     """,
         prev_close="1.00",
     )
+
+
+def test_a_display_that_locks_an_away_quote_is_repriced_at_the_open():
+    both("""
+        @09:00 away ARCA 9.90 10.00
+        buy A 100 10.02
+        @09:30
+        > A posted 100@10.00 shows 100@9.99 price_to_comply
+    """)
+
+
+def test_when_the_quote_moves_in_fix_follows_and_ouch_falls_to_its_display():
+    both("""
+        away ARCA 9.90 10.00
+        buy A 100 10.00 port=ouch
+        buy B 100 10.00
+        away ARCA 9.90 9.99
+        > A posted 100@9.99 held_to_away
+        > B posted 100@9.99 shows 100@9.98 price_to_comply
+    """)
+
+
+def test_an_odd_lot_that_an_away_quote_crosses_is_repriced_before_it_trades():
+    both("""
+        away ARCA 9.90 10.10
+        buy A 50 10.00
+        buy P 100 - peg=primary offset=0.10 attributable=true
+        sell M 50 - peg=primary offset=0.05
+        away ARCA 9.80 9.98
+        > A posted 50@9.98 shows 50@9.97 price_to_comply
+        > P posted 100@9.90 pegged
+        > A executed 50@9.98
+        > M executed 50@9.98
+    """)

@@ -81,6 +81,8 @@ def test_a_hidden_short_sale_rises_with_the_bid():
         > H posted 100@9.01 hidden short_sale_priced
         away ARCA 9.04 9.10
         > H posted 100@9.05 hidden short_sale_priced
+        away ARCA 9.02 9.10
+        > H posted 100@9.03 hidden short_sale_priced
     """)
 
 
@@ -193,3 +195,13 @@ def test_a_peg_marked_long_follows_its_peg_again():
         away ARCA 9.00 9.05
         > S posted 100@9.05 pegged
     """)
+
+
+def test_the_listing_market_starts_it_for_a_symbol_listed_elsewhere():
+    script = """
+        last_sale price=9.00
+        > nothing
+        short_sale_test active=true
+        > short_sale_test triggered
+    """
+    check(script, listing="NYSE")
