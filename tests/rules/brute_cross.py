@@ -27,13 +27,8 @@ class Piece:
         return self.price is None or self.sign * (self.price - price) >= 0
 
     def rank(self, price):
-        is_market = self.price is None
-        return (
-            not is_market,
-            0 if is_market else -self.sign * self.price,
-            self.hidden and self.price == price,
-            self.time,
-        )
+        limit = float("-inf") if self.price is None else -self.sign * self.price
+        return limit, self.hidden and self.price == price, self.time
 
 
 def shares(pieces, *roles):

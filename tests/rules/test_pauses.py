@@ -74,6 +74,20 @@ def test_a_pause_is_its_own_display_only_period():
     """)
 
 
+def test_an_imbalance_extends_a_pause():
+    both("""
+        halt reason=pause
+        buy M 200 - type=market
+        sell A 100 10.00
+        @10:05
+        > status paused extended
+        sell B 100 10.10
+        @10:06
+        > cross halt 200@10.10 A=100 B=100 M=200
+        > status trading resumed
+    """)
+
+
 def test_the_order_that_sets_off_a_pause_finishes_first():
     check("""
         last_sale price=10.00

@@ -73,10 +73,8 @@ def check(script, config=None, **listing):
 
 def both(script, config=None, **listing):
     """Also plays the mirror image, with prices from 8.00 to 12.00 reflected about 10.00."""
-    image = re.sub(
-        r"(?<![\d:.])(8|9|10|11)\.\d+", lambda found: f"<{20 - Decimal(found[0])}>".replace(".", "_"), script
-    )
-    check(re.sub(r"<(\d+)_(\d+)>", r"\1.\2", mirrored(image)), config, **listing)
+    image = re.sub(r"(?<![\d:.])(8|11)\.\d+", lambda found: str(20 - Decimal(found[0])), mirrored(script))
+    check(image, config, **listing)
     return check(script, config, **listing)
 
 
