@@ -48,11 +48,13 @@ def execute(book: Book, order: Order, wanted: i64) -> None:
     """Trades as far toward `wanted` as the rules allow."""
     while order.qty:
         was_tested = book.short_test
-        bound = taking_bound(book, order, permitted_key(book, order, wanted))
+        permitted = permitted_key(book, order, wanted)
+        bound = taking_bound(book, order, permitted)
         contra = book.contra(order)
         if contra.top + bound >= 0:
             take(book, order, bound, event_layout.EXEMPT if contra.protected + bound > 0 else 0)
-        if book.short_test == was_tested:
+        # A short sale goes on if it set off the price test, or took the best bid from an order ranked above it.
+        if book.short_test == was_tested and permitted_key(book, order, wanted) == permitted:
             return
 
 

@@ -112,6 +112,7 @@ def random_action(rng, ledger, centre):
     return rng.choice(
         [
             commands.Halt(symbol=SYMBOL, reason=rng.choice(("news", "ipo", "operational", "pause")), price=centre),
+            commands.Halt(symbol=SYMBOL),
             commands.LastSale(symbol=SYMBOL, price=centre * rng.choice((1, 2, Decimal("0.8")))),
             commands.CorporateAction(symbol=SYMBOL, dividend=rng.choice(("0.005", "0.01", "0.025"))),
             commands.CorporateAction(symbol=SYMBOL, split=rng.choice(("201:200", "201:200", "3:2", "1:2"))),
@@ -122,7 +123,7 @@ def random_action(rng, ledger, centre):
 
 
 def random_command(rng, flow, ledger, live):
-    if rng.random() < (0.3 if ledger.state == "halted" else 0.04):
+    if rng.random() < (0.3 if ledger.state == "halted" else 0.08):
         return random_action(rng, ledger, flow.centre)
     command, draw = flow.next(live), rng.random()
     if not isinstance(command, commands.Order):

@@ -94,6 +94,20 @@ def test_only_an_exempt_short_sale_meets_the_bid_in_a_cross():
     """)
 
 
+def test_a_short_sale_that_lowers_the_best_bid_goes_on_to_the_new_permitted_price():
+    check(f"""{TRIGGER}
+        away ARCA 8.99 9.01
+        buy P 100 9.01
+        buy O 50 9.00
+        short S 200 9.00
+        > P executed 100@9.01
+        > S executed 100@9.01
+        > O executed 50@9.00
+        > S executed 50@9.00
+        > S posted 50@9.00
+    """)
+
+
 def test_breaking_the_trade_that_set_it_off_lifts_it():
     check(f"""
         last_sale price=10.00
