@@ -18,6 +18,7 @@ from .fix_session import FixSession
 from .fix_terms import ORDER_TAGS, pegs_of, quantity, read_order
 from .fix_wire import FieldError, Fields
 from .orders import Order
+from .reason_codes import is_cut_off
 
 _MAX_VALUE = 64
 #: What a replacement may change, besides its size.
@@ -230,7 +231,7 @@ class FixOrderSession(FixSession):
             self._unname(self._key(request[11]), int(request[_REF]))
         fate = (order.first_ref, reports.status_of(order)) if order else self._finished.get(request[41])
         order_id, status = fate or ("Unknown", reports.REJECTED)
-        is_late = order is None or reasons.REASONS[reason].code.endswith("_window")
+        is_late = order is None or is_cut_off(reason)
         reject: reports.Report = {35: "9", 37: order_id, 11: request[11], 41: request[41], 39: status}
         reject |= {109: order and unpack_text(order.mpid), 102: 1 if fate is None else 0 if is_late else 2}
         self.send(wire.encode(reject | {434: 1 if request[35] == "F" else 2, 58: reports.explained(reason)}))

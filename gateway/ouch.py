@@ -198,6 +198,9 @@ class OuchSession(SoupOrderSession):
             return
         if self.is_about_replacement(order, batch, at):
             return
+        if kind == events.CANCEL_REJECTED and not reason_codes.is_cut_off(reason):
+            self.tell("I", order, {})  # nothing will end the order, so the cancel is not pending
+            return
         told = TOLD_TOO_LATE if is_partial and kind != events.HELD else TOLD_PENDING
         if not order.flags & told:
             order.flags |= told

@@ -73,6 +73,11 @@ def reject_of(reason: int) -> Reject:
     return _REJECT_OF.get(REASONS[reason].code, _OTHER)
 
 
+def is_cut_off(reason: int) -> bool:
+    """Whether a request came too late for its order's cross."""
+    return REASONS[reason].code.endswith("_window")
+
+
 def fix_cancel_letter(reason: int) -> str:
     return _FIX_CANCELS.get(REASONS[reason].code, chr(CANCEL_LETTERS[reason]))
 

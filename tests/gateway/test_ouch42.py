@@ -248,6 +248,14 @@ def test_a_cross_order_is_locked_in_after_the_cut_off(client):
     assert client.replies() == ["C A 300 C"]
 
 
+def test_a_cancel_while_the_system_is_closed_is_rejected_not_pending(open_rig):
+    client = Ouch42(open_rig(f"{TWO_ACCOUNTS}allow_gtc = true"), "bob", "b")
+    client.enter("A", tif=100_000)
+    client.rig.advance("21:00")
+    assert client.cancel("A") == ["S E", "I A"]
+    assert client.cancel("A") == ["I A"]
+
+
 def test_the_halt_cross(client):
     client.rig.submit(Halt(symbol="ZVZZT"), Resume(symbol="ZVZZT"))
     client.enter("A", "B", 100, MARKET_PRICE, cross="H", tif=0)
