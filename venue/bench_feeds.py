@@ -44,7 +44,7 @@ def run(quick: bool) -> list[Figure]:
         folder = Path(name)
         one, many = folder / "one.itch", folder / "many.itch"
         _write_file(one, messages, symbols=1)
-        _write_file(many, messages // 2, symbols=1000)
+        _write_file(many, messages // 5, symbols=1000)
         runs = {"one": partial(_replay, one), "many": partial(_replay, many)}
         if find_spec("meatpy"):
             runs["meatpy"] = partial(_meatpy, one, prefix)
@@ -52,7 +52,7 @@ def run(quick: bool) -> list[Figure]:
         note = f"{messages:,} generated messages in one symbol, in one process; meatpy reads the first {prefix:,}"
         return [
             Figure("ITCH replay", rates["one"], _RATE, "meatpy", rates.get("meatpy"), note),
-            Figure("ITCH replay, 1,000 symbols", rates["many"], _RATE, note=f"{messages // 2:,} messages"),
+            Figure("ITCH replay, 1,000 symbols", rates["many"], _RATE, note=f"{messages // 5:,} messages"),
             *_feed_figures(folder, messages // 10),
         ]
 

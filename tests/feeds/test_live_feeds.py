@@ -18,6 +18,7 @@ from crossbook.feeds.event_feed import EventFeed
 from crossbook.feeds.itch_messages import frame
 from crossbook.feeds.market_events import Added
 from crossbook.feeds.reassembly import Reassembler
+from crossbook.gateway.soup_packets import Login, encode_login
 
 ROOT = Path(__file__).parents[2]
 ONE_SHARD = "[live]\nshards = 1\n"
@@ -123,6 +124,23 @@ def test_the_queries_the_examples_and_the_end_of_the_day(tmp_path):
         wait_for(path.exists)
         (row,) = csv.DictReader(path.read_text().splitlines())
         assert (row["side"], row["qty"], row["price"], row["contra"]) == ("sell", "30", "10.01", "")
+
+
+def test_the_feeds_need_a_password_and_a_new_day_is_a_new_session(tmp_path):
+    def packets(endpoint, password):
+        with socket.create_connection(venue.address(endpoint), timeout=30) as peer, peer.makefile("rb") as stream:
+            peer.sendall(encode_login(Login("demo", password)))
+            while size := stream.read(2):
+                yield stream.read(int.from_bytes(size, "big"))
+
+    with live_venue(tmp_path, ONE_SHARD) as venue:
+        assert list(packets("itch", "wrong")) == list(packets("glimpse", "wrong")) == [b"JA"]
+        monday = packets("itch", "demo")
+        assert next(monday).split() == [b"A", b"20260105", b"1"]
+        venue.control.query("clock", to="2026-01-06 05:00")
+        *sequenced, last = (packet for packet in monday if packet != b"H")
+        assert (book_of(packet[1:] for packet in sequenced).system_events, last) == ("OSQMEC", b"Z")
+        assert next(packets("itch", "demo")).split() == [b"A", b"20260106", b"1"]
 
 
 HISTORY = """\

@@ -6,12 +6,14 @@ import pytest
 from click.testing import CliRunner
 from support.itch_book import ItchBook
 from support.live import crossbook
-from support.market_data import SYMBOLS, random_day, read_by_itch_book, read_by_meatpy
+from support.market_data import SYMBOLS, Market, random_day, read_by_itch_book, read_by_meatpy
 from support.shared import shared_file
 
 from crossbook.cli.main import main
 from crossbook.core.errors import InputError
+from crossbook.feeds.history_conflicts import Conflicts
 from crossbook.feeds.history_file import HistoryFile
+from crossbook.feeds.history_writer import HistoryWriter
 from crossbook.feeds.itch_messages import encode, frame
 from crossbook.venue.replay import replay
 
@@ -155,6 +157,24 @@ def test_rematch_names_the_cause_of_a_miss(messages, same, misses, play):
         same,
         misses,
     )
+
+
+def test_a_replace_of_an_order_that_a_client_took_is_lost_with_its_successors():
+    market = Market()
+    conflicts = market.follow(Conflicts())
+    history = HistoryWriter(market.writer, market.directory, frozenset(), is_live=True)
+    history.write(itch(add(1), add(2, 90_000), add(3, 90_000, side="S", shares=30)), 0)
+    market.order("client", "sell", 70, "10.00")
+    history.write(itch(("U", {"ref": 1, "new_ref": 4, "shares": 5, "price": 100_100}), ("D", {"ref": 4})), 0)
+    market.flush()
+    assert {name: count for name, count in conflicts.counts.items() if count} == {
+        "crossed_trades": 1,
+        "client_trades": 1,
+        "client_shares": 70,
+        "replaces_missed": 1,
+        "cancels_missed": 1,
+    }
+    assert market.displayed("ZVZZT") == {"B": [(90_000, 100)], "S": []}
 
 
 def test_a_cut_off_file_gives_what_was_whole(day, play):
