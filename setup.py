@@ -21,8 +21,8 @@ INLINED = re.compile(
     )""",
     re.VERBOSE,
 )
-#: Long code that runs once, on import, and is not worth the compiler's time.
-RUN_ONCE = re.compile(r"CPyDef_\w+___top_level__")
+#: Half of the C is glue, which is not worth the compiler's time: imports, and access from uncompiled Python.
+GLUE = re.compile(r"CPyDef_\w+___top_level__|CPy(Py|Init|InitOnly|Exec)_\w+|CPyGlobalsInit|(?!CPy)\w+_[gs]et_\w+")
 
 
 def compiled_sources() -> list[str]:
@@ -37,11 +37,11 @@ def add_hints(source: Path) -> None:
     def hinted(definition: re.Match[str]) -> str:
         if INLINED.fullmatch(definition[1]):
             return f"inline __attribute__((always_inline)) {definition[0]}"
-        return (
-            f'__attribute__((optimize("O0"))) {definition[0]}' if RUN_ONCE.fullmatch(definition[1]) else definition[0]
-        )
+        if GLUE.fullmatch(definition[1]):
+            return f'__attribute__((optimize("O0"))) {definition[0]}'
+        return definition[0]
 
-    source.write_text(re.sub(r"(?m)^\w[\w *]*?\b(CPyDef_\w+)\([^;\n]*\)\s\{?$", hinted, source.read_text()))
+    source.write_text(re.sub(r"(?m)^(?=\w)[\w *]*?\b(\w+)\([^;\n]*\)\s\{$", hinted, source.read_text()))
 
 
 def extensions() -> list[Extension]:
