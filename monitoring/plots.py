@@ -51,6 +51,7 @@ def plot(
         parts.append(_text(across(warped), _BOTTOM + 18, label, "middle"))
     if ceiling:
         parts.append(rule(ceiling, 'class="trace ask" stroke-dasharray="4 4"'))
+        parts.append(_text(_LEFT + 4, down(ceiling) - 5, f"budget: {duration(ceiling)}", "start"))
     for number, (name, points) in enumerate(lines.items()):
         colour, key = _COLOURS[number % len(_COLOURS)], _LEFT + (_RIGHT - _LEFT) * number / max(len(lines), 4)
         spots = [(across(warp(x)), down(time)) for x, time in points]

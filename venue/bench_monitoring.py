@@ -3,10 +3,12 @@
 import os
 import signal
 import threading
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from http.client import HTTPConnection
-from time import perf_counter, sleep
+from time import sleep
 
 from . import wire_timing as wire
 from .activity import read_metrics
@@ -17,51 +19,39 @@ from .workload import flow
 _BROWSERS = 5
 _POLL_SECONDS = 0.4  # as the page's
 _SCRAPE_EVERY = 3  # polls
-_SYMBOLS = 2
+_SYMBOLS = ("AAPL", "ZVZZT")  # one in each shard
+_SETTINGS = '[live]\nranges = ["M"]\nhang_seconds = 3600\n'
 
 
 def run(quick: bool) -> list[Figure]:
-    messages, rounds = (20_000, 1) if quick else (400_000, 7)
-    mix = flow(messages, 1, symbols=_SYMBOLS)
-    # Each run of the mix has an empty book on each shard.
-    pairs = [(f"A{number}", f"Z{number}") for number in range(2 * rounds)]
-    settings = '[live]\nranges = ["M"]\nhang_seconds = 3600\nsnapshot_commands = 1_000_000_000\n'
-    settings += "".join(f'[[symbols]]\nsymbol = "{symbol}"\n' for pair in pairs for symbol in pair)
-    used = {"monitor": 0, "all": 0}
-    with TemporaryVenue(settings, "--start", "2026-01-05 10:00") as venue:
-        monitor = venue.pids()["monitor"]
+    messages, rounds = (50_000, 1) if quick else (400_000, 5)
+    data = b"".join(wire.encode_flow(flow(messages, 1, symbols=len(_SYMBOLS)), _SYMBOLS))
+    used: Counter[str] = Counter()
+    new_venue = partial(TemporaryVenue, _SETTINGS, "--start", "2026-01-05 10:00")
 
-        def rate(data: bytes) -> float:
-            with wire.connect(venue.address("ouch42")[1], "demo") as peer:
-                return messages / wire.pump(peer, data)
+    def rate(venue: TemporaryVenue) -> float:
+        with wire.connect(venue.address("ouch42")[1], "demo") as peer:
+            return messages / wire.pump(peer, data)
 
-        def watched() -> float:
-            pair = pairs.pop()
-            data, before = b"".join(wire.encode_flow(mix, pair)), _processor_time(venue)
-            with _watching(venue, pair[0]):
-                found = rate(data)
-            for key, spent in _processor_time(venue).items():
-                used[key] += spent - before[key]
+    def watched() -> float:
+        with new_venue() as venue:
+            used.subtract(_processor_time(venue))
+            with _watching(venue, _SYMBOLS[0]):
+                found = rate(venue)
+            used.update(_processor_time(venue))
             return found
 
-        def unwatched() -> float:
-            data = b"".join(wire.encode_flow(mix, pairs.pop()))
-            os.kill(monitor, signal.SIGSTOP)
-            try:
-                return rate(data)
-            finally:
-                os.kill(monitor, signal.SIGCONT)
+    def unwatched() -> float:
+        with new_venue() as venue:
+            os.kill(venue.pids()["monitor"], signal.SIGSTOP)
+            return rate(venue)
 
-        rates = interleaved({"watched": watched, "unwatched": unwatched}, rounds)
-        start = perf_counter()
-        _get(venue, "metrics", "/metrics")
-        scrape = perf_counter() - start
+    rates = interleaved({"watched": watched, "unwatched": unwatched}, rounds)
     note = f"OUCH at full speed; a scrape every {_SCRAPE_EVERY * _POLL_SECONDS:g} s, and {_BROWSERS} browsers"
     share = 100 * used["monitor"] / max(used["all"], 1)
     return [
         Figure("throughput, monitored", rates["watched"], "messages/s", "monitor stopped", rates["unwatched"], note),
         Figure("the monitor's share of the venue's processor time", share, "%", note="in the same runs"),
-        Figure("one scrape", 1000 * scrape, "ms"),
     ]
 
 
