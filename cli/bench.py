@@ -18,14 +18,13 @@ def bench(areas: tuple[str, ...], quick: bool, every_area: bool, as_json: bool) 
     import os
     import platform
 
-    from ..shards import shard
-    from ..venue import bench as benchmarks
+    from ..core.build import IS_COMPILED
+    from ..venue.bench import measuring as benchmarks
 
     known = benchmarks.areas()
     if unknown := [area for area in areas if area not in known]:
         raise click.BadParameter(f"{unknown[0]!r} is not one of {', '.join(known)}", param_hint="AREAS")
-    is_compiled = not shard.__file__.endswith(".py")
-    mode = "compiled" if is_compiled else "NOT compiled, and so many times slower"
+    mode = "compiled" if IS_COMPILED else "NOT compiled, and so many times slower"
     click.echo(f"Python {platform.python_version()}, {os.cpu_count()} cores, {mode}", err=True)
     results = []
     for area in known if every_area else areas or ("engine", "gateway"):
@@ -47,7 +46,7 @@ def bench(areas: tuple[str, ...], quick: bool, every_area: bool, as_json: bool) 
             ]
             print_table((area, ">value", "unit", "beside", ">value", ">ratio", "note"), rows)
     if as_json:
-        print_json({"compiled": is_compiled, "cores": os.cpu_count(), "figures": results})
+        print_json({"compiled": IS_COMPILED, "cores": os.cpu_count(), "figures": results})
 
 
 def _baseline(name: str | None, value: float | None) -> str | None:

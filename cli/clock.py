@@ -30,7 +30,7 @@ def clock(jump: str | None, speed: float | None, paused: bool | None, data_dir: 
       crossbook clock --jump +5m
       crossbook clock --pause
     """
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     to, by = (None, _span(jump)) if jump and jump.startswith(("+", "-")) else (jump, 0)
     found = Control(data_dir, timeout=300).ask("sequencer", "clock", to=to, by=by, speed=speed, paused=paused)

@@ -72,7 +72,7 @@ def promote(data_dir: Path) -> None:
     Example:
       crossbook promote --data-dir standby
     """
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     click.echo(f"Promoted after command {Control(data_dir).promote():,}. The venue takes orders.")
 
@@ -83,8 +83,8 @@ def _join(
     from ..core.settings.loading import load_settings
     from ..transport.cluster_key import read_key
     from ..transport.joining import Address
-    from ..venue.data_dir import DataDir
-    from ..venue.launch import run_joiner
+    from ..venue.live.data_dir import DataDir
+    from ..venue.live.launch import run_joiner
 
     venue, data = Address(join, read_key(key)), DataDir(data_dir or f"crossbook-{role}")
     click.echo(f"Joining the venue at {venue} as {role}.")

@@ -9,9 +9,9 @@ from .options import make_table, print_table
 from .screen import between, ending_cleanly
 
 if TYPE_CHECKING:
-    from ..venue.crowd import Crowd
-    from ..venue.demo import Step
-    from ..venue.temporary import TemporaryVenue
+    from ..venue.live.temporary import TemporaryVenue
+    from ..venue.tools.crowd import Crowd
+    from ..venue.tools.demo import Step
 
 _COLUMNS = ("Symbol", ">Bid", ">Ask", ">Last", ">Volume")
 
@@ -32,7 +32,7 @@ def demo(seconds: float) -> None:
       crossbook demo --seconds 300    # slowly, to follow it in the web view
     """
     from ..venue.client import Client
-    from ..venue.demo import Day, demo_venue
+    from ..venue.tools.demo import Day, demo_venue
 
     with ending_cleanly(), demo_venue() as venue, Client("{}:{}".format(*venue.address("client"))) as client:
         status = venue.control.status()
@@ -75,7 +75,7 @@ def _rows(step: "Step") -> list[tuple[object, ...]]:
 
 def _summarize(venue: "TemporaryVenue", crowd: "Crowd") -> None:
     from ..monitoring.readings import Interval, Reading
-    from ..venue.activity import read_metrics
+    from ..venue.tools.activity import read_metrics
 
     counts, reading = crowd.counts, read_metrics(venue.control)
     away = {market: shares for market, shares in crowd.executed.items() if market != "NASDAQ"}

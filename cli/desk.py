@@ -17,9 +17,9 @@ def desk_options(command: Callable[..., Any]) -> Callable[..., Any]:
 def act(action: str, data_dir: Path, as_json: bool, **fields: object) -> None:
     """Submits a scenario action, whose fields are read as a scenario's are. A refusal gives exit status 1."""
     from ..core.events import CancelRejected, Rejected
-    from ..venue.control import Control
-    from ..venue.event_text import formatter
-    from ..venue.scenario_file import actions
+    from ..venue.live.control import Control
+    from ..venue.scenarios.cells import actions
+    from ..venue.scenarios.event_text import formatter
 
     kind = actions()[action]
     events = Control(data_dir).submit(kind(**_read(kind, fields)))
@@ -33,7 +33,7 @@ def act(action: str, data_dir: Path, as_json: bool, **fields: object) -> None:
 
 
 def _read(kind: Any, fields: Mapping[str, object]) -> dict[str, object]:
-    from ..venue.scenario_values import readers_of
+    from ..venue.scenarios.values import readers_of
 
     readers, values = readers_of(kind), {}
     for name, given in fields.items():

@@ -12,7 +12,7 @@ from ..core.errors import CrossbookError
 from .options import data_dir_option, json_option, print_json
 
 if TYPE_CHECKING:
-    from ..venue.audit import Audit
+    from ..venue.tools.audit import Audit
 
 
 @click.group()
@@ -66,8 +66,8 @@ def dump(first: int, last: int | None, symbol: str | None, data_dir: Path, as_js
     """
     from msgspec import json
 
-    from ..venue.audit import Audit
-    from ..venue.journal_rows import command_rows
+    from ..venue.tools.audit import Audit
+    from ..venue.tools.journal_rows import command_rows
 
     for row in command_rows(Audit(data_dir), first, last):
         if symbol and row.get("symbol") != symbol.upper():
@@ -112,8 +112,8 @@ def export(file: Path, events: bool, data_dir: Path) -> None:
     Example:
       crossbook journal export day.parquet --events
     """
-    from ..venue import journal_rows as rows
-    from ..venue.export import export
+    from ..venue.tools import journal_rows as rows
+    from ..venue.tools.export import export
 
     with _audit(data_dir) as audit:
         if events:
@@ -133,7 +133,7 @@ def prune(archive: Path | None, data_dir: Path) -> None:
     Example:
       crossbook journal prune --archive /backup/crossbook
     """
-    from ..venue.audit import Audit
+    from ..venue.tools.audit import Audit
 
     count = len(Audit(data_dir).prune(archive))
     click.echo(f"{'Archived' if archive else 'Deleted'} {count:,} segment{'' if count == 1 else 's'}.")
@@ -149,8 +149,8 @@ def snapshot(data_dir: Path, as_json: bool) -> None:
     Example:
       crossbook snapshot
     """
-    from ..venue.audit import Audit, digest_of
-    from ..venue.control import Control
+    from ..venue.live.control import Control
+    from ..venue.tools.audit import Audit, digest_of
 
     seq = Control(data_dir, timeout=300).ask("sequencer", "snapshot")
     digest = digest_of(Audit(data_dir).snapshot(seq))
@@ -184,7 +184,7 @@ def explain(order_id: str, data_dir: Path, as_json: bool) -> None:
 @contextmanager
 def _audit(data_dir: Path) -> Iterator["Audit"]:
     """With a progress bar, if the journal is long and somebody is watching."""
-    from ..venue.audit import Audit
+    from ..venue.tools.audit import Audit
 
     audit = Audit(data_dir)
     hidden = audit.size < 1 << 24 or not sys.stderr.isatty()

@@ -69,10 +69,10 @@ def up(
       crossbook up --detach
       crossbook up --data-dir rehearsal --start 09:25 --speed 10
     """
-    from ..venue.data_dir import DataDir
-    from ..venue.host import PORTS
-    from ..venue.launch import choose_settings, run_venue
-    from ..venue.plan import Plan
+    from ..venue.live.data_dir import DataDir
+    from ..venue.live.host import PORTS
+    from ..venue.live.launch import choose_settings, run_venue
+    from ..venue.live.plan import Plan
 
     data = DataDir(data_dir)
     settings = choose_settings(data, config, market, shards=shards, base_port=base_port, key_file=key and str(key))
@@ -101,7 +101,7 @@ def status(data_dir: Path, as_json: bool) -> None:
     Example:
       crossbook status --json
     """
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     found = Control(data_dir).status()
     if as_json:
@@ -138,7 +138,7 @@ def book(symbol: str, data_dir: Path, as_json: bool) -> None:
     from ..core.commands import ShowBook
     from ..core.errors import InputError
     from ..core.events import Book
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     events = Control(data_dir).submit(ShowBook(symbol=symbol.strip().upper()))
     found = next((event for event in events if isinstance(event, Book)), None)
@@ -165,7 +165,7 @@ def down(data_dir: Path) -> None:
     Example:
       crossbook down
     """
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     Control(data_dir).stop()
     click.echo("Crossbook is down.")

@@ -78,7 +78,7 @@ def loadtest(
 
     from ..core.settings.loading import load_settings
     from ..monitoring.load_report import COLUMNS, as_html, conclusions, row_of
-    from ..venue.loadtest import LoadTest
+    from ..venue.tools.loadtest import LoadTest
 
     if connect and shards:
         raise click.UsageError("--shards is for a venue of its own, so it cannot go with --connect")

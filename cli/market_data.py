@@ -101,6 +101,6 @@ def clearing(date: str | None, data_dir: Path, as_json: bool) -> None:
 
 
 def _ask(data_dir: Path, name: str, **arguments: object) -> Any:
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     return Control(data_dir, timeout=600 if name == "clearing" else 30).ask("feed", name, **arguments)

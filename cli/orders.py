@@ -115,7 +115,7 @@ def orders(symbols: tuple[str, ...], data_dir: Path, as_json: bool) -> None:
 
     from ..core.commands import ShowBook
     from ..core.events import Book
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     control = Control(data_dir)
     wanted = list(dict.fromkeys(symbols)) or control.ask("monitor", "symbols")

@@ -56,7 +56,7 @@ def halts(data_dir: Path, as_json: bool) -> None:
     Example:
       crossbook halts --json
     """
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     found = Control(data_dir).ask("monitor", "halts")
     rows = [

@@ -66,7 +66,7 @@ def history(data_dir: Path, as_json: bool) -> None:
     from ..core.errors import CrossbookError
     from ..feeds.history_conflicts import CONFLICTS
     from ..transport.requests import UnknownQueryError
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     try:
         answer = Control(data_dir).ask("sequencer", "history")

@@ -160,7 +160,7 @@ def routes_report(scenario: Path | None, config: Path | None, data_dir: Path, as
         rows = _ask(data_dir, "routing_report")
     else:
         from ..core.settings.loading import load_settings
-        from ..venue.routing import report_on_scenario
+        from ..venue.live.routing import report_on_scenario
 
         rows = report_on_scenario(scenario, load_settings(config))
     _print(rows, as_json, "Nothing has been routed.")
@@ -239,14 +239,14 @@ def _resolve(data_dir: Path, venue: str, method: Any) -> None:
 
 
 def _ask(data_dir: Path, query: str, **arguments: str) -> Any:
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     return Control(data_dir).query(query, **arguments)
 
 
 def _submit(data_dir: Path, action: "Command", done: str) -> None:
     from ..core.events import Rejected
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     for event in Control(data_dir).submit(action):
         if isinstance(event, Rejected) and event.id is None:

@@ -43,8 +43,8 @@ def run(
     from ..core.clock import parse_time
     from ..core.errors import InputError
     from ..core.settings.loading import load_settings
-    from ..venue.event_text import formatter
-    from ..venue.scenario import play, read_scenario
+    from ..venue.scenarios.event_text import formatter
+    from ..venue.scenarios.scenario import play, read_scenario
     from ..venue.simulation import Simulation
 
     settings = load_settings(config)
@@ -78,6 +78,6 @@ def run(
             if events and order_id is None:
                 sys.stdout.write(as_text(events))
     if order_id is not None:
-        from ..venue.explain import explain
+        from ..venue.scenarios.explain import explain
 
         click.echo("\n".join(explain(commands, order_id)))

@@ -33,7 +33,7 @@ def init(file: Path) -> None:
     """
     import os
 
-    from ..venue.settings_text import default_settings_text
+    from ..venue.tools.settings_text import default_settings_text
 
     if str(file) == "-":
         click.echo(default_settings_text(), nl=False)
@@ -57,7 +57,7 @@ def check(file: Path, as_json: bool) -> None:
       crossbook config check venue.toml
     """
     from ..core.settings.loading import load_settings
-    from ..venue.checkup import summarize_settings
+    from ..venue.tools.checkup import summarize_settings
 
     found = summarize_settings(load_settings(file))
     if as_json:
@@ -77,10 +77,10 @@ def doctor(data_dir: Path, config: Path | None, as_json: bool) -> None:
     Example:
       crossbook doctor --config venue.toml
     """
-    from ..venue.checkup import examine
-    from ..venue.data_dir import DataDir
-    from ..venue.launch import choose_settings
-    from ..venue.supervisor import IS_COMPILED
+    from ..core.build import IS_COMPILED
+    from ..venue.live.data_dir import DataDir
+    from ..venue.live.launch import choose_settings
+    from ..venue.tools.checkup import examine
 
     data = DataDir(data_dir)
     findings = list(examine(choose_settings(data, config, None), data))

@@ -27,8 +27,8 @@ def top(data_dir: Path, every: float, frames: int | None, as_json: bool) -> None
     import time
 
     from ..monitoring.readings import Interval
-    from ..venue.activity import describe_activity, read_metrics
-    from ..venue.control import Control
+    from ..venue.live.control import Control
+    from ..venue.tools.activity import describe_activity, read_metrics
 
     control = Control(data_dir)
     readings = [read_metrics(control)]
@@ -53,7 +53,7 @@ def watch(symbol: str, levels: int, data_dir: Path, every: float, frames: int | 
     Example:
       crossbook watch AAPL --every 0.25
     """
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     control = Control(data_dir)
 
@@ -75,7 +75,7 @@ def accounts(data_dir: Path, as_json: bool) -> None:
     Example:
       crossbook accounts --json
     """
-    from ..venue.control import Control
+    from ..venue.live.control import Control
 
     found = Control(data_dir).ask("sequencer", "accounts")
     if as_json:

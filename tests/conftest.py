@@ -2,16 +2,17 @@ import os
 
 import pytest
 
-from crossbook.shards import shard
+import crossbook
+from crossbook.core.build import IS_COMPILED
 
-MODE = "plain" if shard.__file__.endswith(".py") else "compiled"
+MODE = "compiled" if IS_COMPILED else "plain"
 
 
 def pytest_report_header():
-    return f"crossbook: {MODE}, from {os.path.dirname(os.path.dirname(shard.__file__))}"
+    return f"crossbook: {MODE}, from {os.path.dirname(crossbook.__file__)}"
 
 
 def pytest_configure():
-    expected = os.environ.get("CROSSBOOK_EXPECT", MODE)
-    if expected != MODE and os.environ.get("CROSSBOOK_PURE") != "1":
+    expected = "plain" if os.environ.get("CROSSBOOK_PURE") == "1" else os.environ.get("CROSSBOOK_EXPECT", MODE)
+    if expected != MODE:
         raise pytest.UsageError(f"expected a {expected} crossbook, but the one imported is {MODE}")

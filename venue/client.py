@@ -23,7 +23,7 @@ from ..gateway import client_messages as messages
 from ..gateway import soup_packets as packets
 from ..gateway.soup import MAX_PACKET
 from ..gateway.stream import SEQUENCED
-from .host import PORTS
+from .live.host import PORTS
 from .trading import Trading
 
 DEFAULT_ADDRESS = f"{Live().host}:{Live().base_port + PORTS['client']}"

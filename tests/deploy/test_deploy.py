@@ -15,8 +15,8 @@ from support.live import CROSSBOOK, crossbook, free_base_port, wait_for
 from support.web import fetch, metric, tool
 
 from crossbook.transport.cluster_key import write_key
-from crossbook.venue.control import Control
-from crossbook.venue.host import PORTS
+from crossbook.venue.live.control import Control
+from crossbook.venue.live.host import PORTS
 
 yaml = pytest.importorskip("yaml")
 

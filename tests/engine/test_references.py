@@ -10,7 +10,7 @@ from support.shared import shared_file
 
 from crossbook import Exchange
 from crossbook.events import Executed
-from crossbook.venue.workload import CANCEL, NEW, flow
+from crossbook.venue.bench.workload import CANCEL, NEW, flow
 
 
 def fills_of(messages):

@@ -12,8 +12,8 @@ from support.trader import Subscriber, Trader
 from crossbook.core.commands import Order
 from crossbook.core.errors import CrossbookError
 from crossbook.core.operations import Away, Halt, Resume
-from crossbook.venue.audit import Audit
-from crossbook.venue.journal_rows import event_rows
+from crossbook.venue.tools.audit import Audit
+from crossbook.venue.tools.journal_rows import event_rows
 
 KILLS = int(os.environ.get("CROSSBOOK_KILLS", "8"))
 SEED = int(os.environ.get("CROSSBOOK_SEED", "1"))

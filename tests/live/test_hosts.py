@@ -12,7 +12,7 @@ from crossbook.core.commands import Order, ShowBook
 from crossbook.core.errors import CrossbookError
 from crossbook.core.operations import Away
 from crossbook.transport.cluster_key import write_key
-from crossbook.venue.audit import Audit
+from crossbook.venue.tools.audit import Audit
 
 
 class Cable:

@@ -12,7 +12,7 @@ from crossbook.core.commands import Order, ShowBook
 from crossbook.core.errors import CrossbookError
 from crossbook.sequencer import journal
 from crossbook.sequencer.snapshots import snapshot_paths
-from crossbook.venue.audit import Audit
+from crossbook.venue.tools.audit import Audit
 
 SYMBOLS = ("AAPL", "MSFT", "ZVZZT")
 

@@ -15,8 +15,8 @@ from crossbook.core.settings.model import Settings
 from crossbook.feeds.depth import ASKS, BIDS, DepthBook
 from crossbook.shards import state
 from crossbook.shards.shard import Shard
-from crossbook.venue.audit import Audit
 from crossbook.venue.simulation import Simulation
+from crossbook.venue.tools.audit import Audit
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 FIRMS = ("MMAA", "MMBB", "MMCC")

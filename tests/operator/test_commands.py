@@ -15,7 +15,7 @@ from support.web import tool
 from crossbook.cli.main import main
 from crossbook.core.settings.loading import load_settings
 from crossbook.core.settings.model import Settings
-from crossbook.venue.settings_text import settings_text
+from crossbook.venue.tools.settings_text import settings_text
 
 LIVE = (
     *("order buy X 1 1", "cancel a", "reduce a 1", "replace a --qty 1", "orders", "watch X", "top", "accounts"),

@@ -9,8 +9,8 @@ import pytest
 from support.live import CROSSBOOK, is_alive, wait_for
 from support.web import fetch
 
-from crossbook.venue.control import Control
-from crossbook.venue.supervisor import IS_COMPILED
+from crossbook.core.build import IS_COMPILED
+from crossbook.venue.live.control import Control
 
 
 def start(folder, seconds):

@@ -9,7 +9,7 @@ from support.shared import ROOT
 
 from crossbook.cli.main import main
 from crossbook.core.settings.loading import load_settings
-from crossbook.venue.scenario_file import actions
+from crossbook.venue.scenarios.cells import actions
 
 
 def blocks(page):

@@ -25,7 +25,8 @@ Time, Action, ID, Symbol, Side, Qty, Price, Attributable
 1:05 PM,,B,xyz,Sell,400.0,1010.5,no
 1:06:00 pm,BOOK,,Xyz,,,,
 """,
-    "json lines": b"""{"time": "2026-01-06 09:30", "id": "A", "symbol": "XYZ", "side": "buy", "qty": 1000, "price": 1010.5, \
+    "json lines": b"""
+{"time": "2026-01-06 09:30", "id": "A", "symbol": "XYZ", "side": "buy", "qty": 1000, "price": 1010.5, \
 "attributable": true}
 
 {"time": "13:05", "id": "B", "symbol": "XYZ", "side": "sell", "qty": "400", "price": "1010.50", "tif": null}

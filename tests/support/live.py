@@ -19,9 +19,9 @@ from pathlib import Path
 from click.testing import CliRunner
 
 from crossbook.cli.main import main
-from crossbook.venue import temporary
-from crossbook.venue.control import Control
-from crossbook.venue.data_dir import DataDir
+from crossbook.venue.live import temporary
+from crossbook.venue.live.control import Control
+from crossbook.venue.live.data_dir import DataDir
 
 START = "2026-01-05 10:00"
 CROSSBOOK = (sys.executable, "-m", "crossbook")

@@ -24,8 +24,8 @@ from crossbook.router.router import Router
 from crossbook.shards.shard import Shard
 from crossbook.transport.reactor import Reactor
 from crossbook.venue.bootstrap import open_log
-from crossbook.venue.host import Host
-from crossbook.venue.order_entry import OrderGateway
+from crossbook.venue.live.host import Host
+from crossbook.venue.live.order_entry import OrderGateway
 
 TWO_ACCOUNTS = """
 [[accounts]]

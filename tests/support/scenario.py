@@ -21,8 +21,8 @@ from decimal import Decimal
 
 from crossbook import Exchange, events
 from crossbook.core.documents import tag_of
-from crossbook.venue.scenario_file import actions
-from crossbook.venue.scenario_values import readers_of
+from crossbook.venue.scenarios.cells import actions
+from crossbook.venue.scenarios.values import readers_of
 
 SIDES = ("buy", "sell", "short", "short_exempt")
 _SWAPPED = {"buy": "sell", "sell": "buy", "bids": "asks", "asks": "bids"}

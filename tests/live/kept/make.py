@@ -16,7 +16,7 @@ from support.trader import Trader
 
 from crossbook.core.commands import Order, ShowBook
 from crossbook.core.operations import Away, Halt
-from crossbook.venue.audit import Audit
+from crossbook.venue.tools.audit import Audit
 
 HERE = Path(__file__).parent
 SYMBOLS = ("AAA", "MMM", "ZZZ")

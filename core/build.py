@@ -1,0 +1,5 @@
+"""Which of its two forms Crossbook is running in."""
+
+from . import records
+
+IS_COMPILED = not records.__file__.endswith(".py")

@@ -1,0 +1,1 @@
+"""The benchmarks, and the order flows that they use."""
