@@ -71,10 +71,16 @@ def release_held(book: Book) -> None:
             lift(book, order)
             order.flags &= ~LATE
             admit(book, order, reasons.RELEASED)
-            joined.append(order)
+            if _may_be_out_of_turn(order):
+                joined.append(order)
             if book.needs_settling():
                 settle(book)
     restore_time_priority(book, joined)
+
+
+def _may_be_out_of_turn(order: Order) -> bool:
+    ahead = order.ahead
+    return len(order.terms.slices) > 0 or (ahead is not None and ahead.stamp > order.stamp)
 
 
 def restore_time_priority(book: Book, joined: list[Order]) -> None:
