@@ -22,10 +22,14 @@ class OrderNames:
         self._live: dict[str, int] = {}  # the reference, shifted, and the locate
         self._ids: dict[int, str] = {}
         self._finished: list[int] = []
+        # Most events are about the order of the last command, and these spare a look-up.
+        self._last_ref: i64 = -1
+        self._last_id = ""
 
     def add(self, ref: i64, id: str, locate: i64) -> None:
         self._live[id] = ref << 16 | locate
-        self._ids[ref] = id
+        self._ids[ref] = self._last_id = id
+        self._last_ref = ref
 
     def mention(self, ref: i64, id: str) -> None:
         """Names something that is not an order, such as a refusal, for long enough to report it."""
@@ -36,9 +40,13 @@ class OrderNames:
     def find(self, id: str) -> tuple[i64, i64]:
         """A live order's reference and locate, or zeros."""
         packed: i64 = self._live.get(id, 0)
+        if packed:
+            self._last_ref, self._last_id = packed >> 16, id
         return packed >> 16, packed & 0xFFFF
 
     def id_of(self, ref: i64) -> str:
+        if ref == self._last_ref:
+            return self._last_id
         id = self._ids.get(ref)
         return f"#{ref}" if id is None else id
 
@@ -55,7 +63,8 @@ class OrderNames:
         """Call it between batches."""
         if len(self._finished) > 2 * _FINISHED_KEPT:
             for ref in self._finished[:-_FINISHED_KEPT]:
-                self._ids.pop(ref, None)
+                if ref in self._ids:
+                    del self._ids[ref]
             del self._finished[:-_FINISHED_KEPT]
 
     def recall(self, commands: bytes) -> None:
@@ -84,4 +93,5 @@ class OrderNames:
         return msgpack.encode((_SNAPSHOT_VERSION, self._live, self._ids, self._finished))
 
     def restore(self, snapshot: bytes) -> None:
+        self._last_ref = -1
         _, self._live, self._ids, self._finished = msgpack.decode(snapshot) if snapshot else (0, {}, {}, [])

@@ -55,16 +55,21 @@ def stopwatch() -> Iterator[Callable[[], float]]:
         gc.unfreeze()
 
 
-def liquibook_rate(messages: Sequence[Message]) -> float | None:
-    """Messages a second for one symbol, or None if it is not installed.
+def liquibook_rate(messages: Sequence[Message], reports: bool = True) -> float | None:
+    """Messages a second for one symbol, or None if it is not installed. A replace is a cancel and an add.
 
-    It has no listener, and so reports nothing. A replace is a cancel and an add, since its own needs a listener.
+    With `reports`, a listener hears of each accept, fill and cancel, and does nothing. Without one, the caller
+    cannot learn what traded, but liquibook is much faster.
     """
     try:
         import liquibook
     except ImportError:
         return None
     book, new_order, ioc = liquibook.DepthOrderBook(), liquibook.SimpleOrder, liquibook.oc_immediate_or_cancel
+    callbacks = dict.fromkeys(("on_accept", "on_fill", "on_cancel"), lambda *_: None)
+    listener = type("Listener", (liquibook.OrderListener,), callbacks)()
+    if reports:
+        book.set_order_listener(listener)
     orders: dict[int, Any] = {}
     with stopwatch() as seconds:
         for kind, is_sell, is_ioc, qty, id, cents, _ in messages:

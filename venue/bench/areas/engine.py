@@ -20,18 +20,20 @@ def run(quick: bool) -> list[Figure]:
         "mixed": partial(_shard_rate, mixed, mixed.batches(messages, is_mixed=True), len(messages)),
         "exchange": partial(_exchange_rate, messages),
         "liquibook": lambda: liquibook_rate(messages) or 0,
+        "silent": lambda: liquibook_rate(messages, reports=False) or 0,
         "lob": partial(_limit_order_book_rate, messages),
     }
     rates = interleaved(runs, 3 if quick else 5)
-    liquibook = ("liquibook", rates["liquibook"] or None)
+    liquibook, silent = ("liquibook", rates["liquibook"] or None), ("liquibook, silent", rates["silent"] or None)
+    shard, exchange = "One shard, binary records in and out", "Exchange, one call for each message"
     note = "20% pegged, reserve or Post-Only, and an away quote every 50 messages"
     return [
-        Figure("One shard, binary records in and out", rates["plain"], _RATE, *liquibook),
+        Figure(shard, rates["plain"], _RATE, *liquibook),
+        Figure(shard, rates["plain"], _RATE, *silent),
         Figure("One shard, mixed flow", rates["mixed"], _RATE, *liquibook, note),
-        Figure("Exchange, one call for each message", rates["exchange"], _RATE, *liquibook),
-        Figure(
-            "Exchange, one call for each message", rates["exchange"], _RATE, "limit-order-book", rates["lob"] or None
-        ),
+        Figure(exchange, rates["exchange"], _RATE, *liquibook),
+        Figure(exchange, rates["exchange"], _RATE, *silent),
+        Figure(exchange, rates["exchange"], _RATE, "limit-order-book, silent", rates["lob"] or None),
     ]
 
 
