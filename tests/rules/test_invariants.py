@@ -136,7 +136,9 @@ class Witness:
         is_new_display = event.reason != "held_to_away" or event.display_price != getattr(order.row, "display_price", 0)
         if event.display_price and is_new_display and not (order.iso and order.row is None):
             assert order.sign * event.display_price + self.protected(-order.sign) < 0, "no display locks an away quote"
-        order.time, order.row = next(self._clock), event
+        order.row = event
+        if event.reason != "replenished":
+            order.time = next(self._clock)
 
     def _check_trade(self, added, removed):
         self.trades += 1
