@@ -10,6 +10,7 @@ from .nbbo import CROSSED
 from .order import ADJUSTED_ONCE, PEGGED, RESTING, SUSPENDED, Order, by_stamp
 from .placement import work
 from .pricing import UNPRICEABLE, permitted_key, resting_keys, wanted_key
+from .refilling import refill_drained
 from .resting import cancel, lift, rest
 from .watching import watch, woken_orders
 
@@ -45,6 +46,8 @@ def move(book: Book, movers: list[Order]) -> None:
             if (order.flags & PEGGED != 0) == is_peg:
                 book.stamp(order)
                 work(book, order, reasons.READJUSTED)
+                while book.drained:  # or the next could post through a reserve order that shows nothing yet
+                    refill_drained(book)
 
 
 def locking_away(book: Book, side: Side) -> list[Order]:

@@ -130,3 +130,20 @@ def test_a_random_display_stays_in_its_range_and_follows_the_seed(tmp_path):
     first = displays(1)
     assert set(first) == set(range(100, 1001, 100))
     assert first == displays(1) != displays(2)
+
+
+def test_it_refills_between_orders_that_are_repriced_together():
+    check(
+        """
+        away ARCA 0.5001 0.5006
+        sell H 200 0.4999 type=hidden
+        sell P 100 0.4997 type=post_only
+        buy R 1000 0.4999 display_qty=200
+        away ARCA 0.4990 0.5006
+        > R executed 200@0.4999
+        > H executed 200@0.4999
+        > R posted 800@0.4999 shows 200@0.4999 replenished
+        > P posted 100@0.50 post_only_locks_book
+    """,
+        prev_close="0.50",
+    )
