@@ -52,7 +52,10 @@ def settle(book: Book) -> None:
         side.stirred = False
         side.watched_from = UNBOUNDED
         if is_watched:
-            side.watched_from = min(side.quote(book.round_lot, False), -book.opposite(side).protected)
+            other = book.opposite(side)
+            side.watched_from = min(side.quote(book.round_lot, False), -other.protected)
+            if other.discretionary:  # shares anywhere in its range may meet an order's minimum
+                side.watched_from = min(side.watched_from, -other.reach)
 
 
 def _cancel_all(book: Book, orders: list[Order]) -> None:

@@ -86,3 +86,16 @@ def test_a_peg_may_use_its_range_beyond_its_limit():
         > S executed 100@10.00
         > D executed 100@10.00
     """)
+
+
+def test_shares_behind_the_quote_may_meet_its_minimum():
+    both("""
+        sell A 100 10.01
+        buy D 200 10.00 discretion=10.03 min_qty=200
+        sell B 200 10.03
+        > B posted 200@10.03
+        > A executed 100@10.01
+        > D executed 100@10.01
+        > B executed 100@10.03
+        > D executed 100@10.03
+    """)

@@ -59,7 +59,7 @@ class Witness:
         self.trades = 0
         self._clock = count(1)
         self._itch, self._encoder = ItchBook(), ItchEncoder()
-        self._quotes = {}  # by match: our own best keys just before the trade
+        self._quotes = {}  # by match: our own best bid just before the trade, and whether the market was crossed
         self._was_crossed = False
         simulation.taps.append(self._follow_itch)
 
@@ -71,7 +71,9 @@ class Witness:
                 (self.down.add if command.state == "down" else self.down.discard)(command.venue)
             case commands.Order() | commands.Quote():
                 self.orders[command.id] = Known(command)
-        self._was_crossed = False
+        # An order that arrives in a crossed market is exempt, even if it first cancels the quote that crosses.
+        arrives = isinstance(command, commands.Order | commands.Quote | commands.Replace)
+        self._was_crossed = arrives and self._is_crossed()
 
     def after(self, command, caused, book):
         self._check_priority(command, caused)
@@ -100,11 +102,14 @@ class Witness:
     def _follow_itch(self, batch):
         for message in messages(self._encoder.encode(batch)):
             if message[:1] in b"ECP":
-                own = {sign: self._own_quote(sign) for sign in (1, -1)}
-                self._was_crossed |= sum(max(own[sign], self.protected(sign)) for sign in own) > 0
+                self._was_crossed |= self._is_crossed()
+                before = self._own_quote(1), self._was_crossed
                 at = 36 if message[:1] == b"P" else 23
-                self._quotes.setdefault(int.from_bytes(message[at : at + 8], "big"), (own[1], self._was_crossed))
+                self._quotes.setdefault(int.from_bytes(message[at : at + 8], "big"), before)
             self._itch.apply(message)
+
+    def _is_crossed(self):
+        return sum(max(self._own_quote(sign), self.protected(sign)) for sign in (1, -1)) > 0
 
     def _own_quote(self, sign):
         levels = self._itch.levels(SYMBOL, "B" if sign > 0 else "S")
