@@ -19,6 +19,8 @@ TOLD_TOO_LATE: Final = 8
 
 _FIXED_SIZE: Final = 112
 _FIRST_SLOTS: Final = 1024
+#: A table under this size is kept emptier, since each step along a chain is a cache miss.
+_SPARSE_SLOTS: Final = 1 << 17
 _MAX_FREE: Final = 4096
 
 
@@ -173,7 +175,7 @@ class Orders:
 
     def _take(self, ref: i64) -> Order:
         self._count += 1
-        if 2 * self._count > self._mask:
+        if (8 if self._mask < _SPARSE_SLOTS else 2) * self._count > self._mask:
             orders = self.all()
             self._mask = 2 * self._mask + 1
             self._slots = vec[Order | None]([None] * (self._mask + 1))

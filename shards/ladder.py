@@ -183,7 +183,7 @@ class Ladder:
         if better is not None:
             better.worse = level
         self._size += 1
-        if self._size <= self._mask:
+        if 2 * self._size <= self._mask:
             self._index(level)
         else:
             self._mask = 2 * self._mask + 1

@@ -1,11 +1,14 @@
 """Finds a live order by its reference number."""
 
-from typing import final
+from typing import Final, final
 
 from librt.vecs import vec
 from mypy_extensions import i64
 
 from .order import Order
+
+#: A table under this size is kept an eighth full, since each step along a chain is a cache miss.
+_SPARSE_SLOTS: Final = 1 << 17
 
 
 @final
@@ -25,7 +28,7 @@ class OrderTable:
 
     def add(self, order: Order) -> None:
         self.count += 1
-        if self.count > self._mask:
+        if self.count > (self._mask >> 3 if self._mask < _SPARSE_SLOTS else self._mask):
             self._grow()
         slot = order.ref & self._mask
         order.chain = self._slots[slot]

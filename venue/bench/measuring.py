@@ -59,7 +59,7 @@ def liquibook_rate(messages: Sequence[Message], reports: bool = True) -> float |
     """Messages a second for one symbol, or None if it is not installed. A replace is a cancel and an add.
 
     With `reports`, a listener hears of each accept, fill and cancel, and does nothing. Without one, the caller
-    cannot learn what traded, but liquibook is much faster.
+    cannot learn what traded, but liquibook is faster.
     """
     try:
         import liquibook
