@@ -18,6 +18,7 @@ INLINED = re.compile(
       | \w+___Book___(own|contra|opposite|ladder|stamp|needs_settling) | \w+___OrderTable___(find|add)
       | ladder___(_scatter|Ladder____(level|count)|Level___(append|remove))
       | \w*entry___is_ordinary | order_reader___limit_key | resting___(publish|retract|report_posted|_withdraw)
+      | ouch___(uint32|write_byte|write_uint32|copy_name) | intmap___(_scatter|IntMap____slot)
     )""",
     re.VERBOSE,
 )

@@ -125,7 +125,7 @@ class CommandWriter:
     def _order(self, kind: i64, aux: i64, ticket: Ticket, old_ref: i64) -> i64:
         out = self._out
         has_terms = ticket.flags & HAS_TERMS != 0
-        texts = ticket.id + ticket.account + ticket.memo if ticket.account or ticket.memo else ticket.id
+        texts = ticket.id + ticket.account + ticket.memo if len(ticket.account) or len(ticket.memo) else ticket.id
         size = padded(len(texts)) + (layout.TERMS_END if has_terms else layout.ENTER_SIZE)
         self._start(size, kind, aux, ticket.locate, ticket.session)
         ref = ticket.ref or self.seq
@@ -136,7 +136,7 @@ class CommandWriter:
         write_i64_le(out, old_ref)
         if has_terms:
             self._write_terms(ticket)
-        if texts:
+        if len(texts):
             write_padded(out, texts)
         return ref
 

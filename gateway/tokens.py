@@ -23,6 +23,8 @@ class Tokens:
         self._used = IntMap()
         self._last_stem = b""
         self._last_number: i64 = 0
+        self._last_block: i64 = -1
+        self._last_word: i64 = 0
 
     def key(self, name: bytes) -> i64:
         """The name's key, which is new if need be. Neighbouring names have neighbouring keys."""
@@ -33,24 +35,32 @@ class Tokens:
         return self._key(name, False)
 
     def is_used(self, key: i64) -> bool:
-        return self._used.get(key // _BLOCK) >> key % _BLOCK & 1 != 0
+        return self._word(key // _BLOCK) >> key % _BLOCK & 1 != 0
 
     def use(self, key: i64) -> None:
-        self._used.put(key // _BLOCK, self._used.get(key // _BLOCK) | i64(1) << key % _BLOCK)
+        self._last_word = self._word(key // _BLOCK) | i64(1) << key % _BLOCK
+        self._used.put(key // _BLOCK, self._last_word)
 
     def release(self, key: i64) -> None:
-        rest = self._used.pop(key // _BLOCK) & ~(i64(1) << key % _BLOCK)
-        if rest:
-            self._used.put(key // _BLOCK, rest)
+        self._last_word = self._word(key // _BLOCK) & ~(i64(1) << key % _BLOCK)
+        self._used.pop(key // _BLOCK)
+        if self._last_word:
+            self._used.put(key // _BLOCK, self._last_word)
 
     def save(self) -> Any:
         return list(self._stems), sorted(self._used.items())
 
     def load(self, state: Any) -> None:
         stems, used = state
+        self._last_block = -1
         self._stems = {stem: index + 1 for index, stem in enumerate(stems)}
         for block, bits in used:
             self._used.put(block, bits)
+
+    def _word(self, block: i64) -> i64:
+        if block != self._last_block:
+            self._last_block, self._last_word = block, self._used.get(block)
+        return self._last_word
 
     def _key(self, name: bytes, learns: bool) -> i64:
         split: i64 = max(len(name) - _TAIL_SIZE, 0)
