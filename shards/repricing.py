@@ -44,10 +44,18 @@ def move(book: Book, movers: list[Order]) -> None:
     for is_peg in (False, True):
         for order in lifted:
             if (order.flags & PEGGED != 0) == is_peg:
-                book.stamp(order)
-                work(book, order, reasons.READJUSTED)
-                while book.drained:  # or the next could post through a reserve order that shows nothing yet
-                    refill_drained(book)
+                _work_moved(book, order)
+
+
+def _work_moved(book: Book, order: Order) -> None:
+    """Leaves the next order no reserve without its display, and no odd lot that crosses an away quote."""
+    book.stamp(order)
+    work(book, order, reasons.READJUSTED)
+    while book.drained:
+        refill_drained(book)
+    crossed = _with_crossed_by_away(book, [])
+    if crossed:
+        move(book, crossed)
 
 
 def locking_away(book: Book, side: Side) -> list[Order]:

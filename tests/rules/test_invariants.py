@@ -60,7 +60,7 @@ class Witness:
         self._clock = count(1)
         self._itch, self._encoder = ItchBook(), ItchEncoder()
         self._quotes = {}  # by match: our own best bid just before the trade, and whether the market was crossed
-        self._was_crossed = False
+        self._began_crossed = self._was_crossed = self._met_own_firm = False
         simulation.taps.append(self._follow_itch)
 
     def before(self, command):
@@ -71,9 +71,8 @@ class Witness:
                 (self.down.add if command.state == "down" else self.down.discard)(command.venue)
             case commands.Order() | commands.Quote():
                 self.orders[command.id] = Known(command)
-        # An order that arrives in a crossed market is exempt, even if it first cancels the quote that crosses.
-        arrives = isinstance(command, commands.Order | commands.Quote | commands.Replace)
-        self._was_crossed = arrives and self._is_crossed()
+        self._began_crossed = self._is_crossed()
+        self._was_crossed = self._met_own_firm = False
 
     def after(self, command, caused, book):
         self._check_priority(command, caused)
@@ -124,6 +123,7 @@ class Witness:
                 order.open = 0
             case events.Executed() | events.Cancelled():
                 order.open -= event.qty
+                self._met_own_firm |= getattr(event, "reason", None) == "self_match"
                 assert order.open == event.leaves >= 0, "shares are conserved"
             case events.Replaced():
                 self.orders[event.new_id] = new = Known(command_like(order, command))
@@ -160,6 +160,8 @@ class Witness:
             assert maker.mpid != taker.mpid, "a firm that asks does not trade with itself"
         own_bid, was_crossed = self._quotes.pop(added.match)
         if any(sign * price < self.protected(sign) for sign in (1, -1)):
+            # An order that sets out in a crossed market stays exempt if it cancels its firm's crossing quote.
+            was_crossed |= self._began_crossed and self._met_own_firm
             assert was_crossed or taker.iso or maker.iso, "no trade-through without an exception"
         seller = maker if maker.sign < 0 else taker
         if self.short_test and seller.side == "short" and price <= max(own_bid, self.best_away(1)):
@@ -224,6 +226,9 @@ class Witness:
         gap = older.sign * older.row.price + newer.sign * newer.row.price
         if "midpoint_post_only" in (older.type, newer.type) and not gap:
             return True  # it does not take at its price, nor give while it locks an older order
+        first = {self.book.bids[0].id, self.book.asks[0].id}
+        if older.minimum and newer.minimum and {older.row.id, newer.row.id} != first:
+            return True  # an order with priority would leave one too small for the other's minimum
         if any(order.minimum and order.stp for order in (older, newer)):
             return True  # its own firm's shares come first, and do not meet its minimum
         return newer.type == "post_only" and older.row.display_price != older.row.price
