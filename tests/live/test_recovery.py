@@ -118,7 +118,10 @@ def test_a_snapshot_that_cannot_be_restored_gives_way_to_an_older_one(tmp_path, 
             "feed file": "itch/sessions/*",
         }
         for path in venue.data_dir.glob(pattern[lost]):
-            path.unlink()
+            if lost == "feed file":
+                os.truncate(path, path.stat().st_size // 2)  # the older snapshot may need its start
+            else:
+                path.unlink()
         venue.up()
         assert f"Set the snapshot {newest.name} aside" in venue.output
         assert f"Recovered from the snapshot at command {older}" in venue.output
