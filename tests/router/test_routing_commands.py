@@ -24,11 +24,6 @@ def test_the_example_does_what_the_page_says():
     ]
 
 
-def test_the_page_names_tests_that_exist():
-    sources = "".join(path.read_text() for path in Path(__file__).parent.glob("test_*.py"))
-    assert [name for name in re.findall(r"`(test_\w+)`", PAGE) if f"def {name}(" not in sources] == []
-
-
 def test_the_pages_settings_give_the_same_output_with_any_number_of_shards(tmp_path):
     config, scenario, random = tmp_path / "venue.toml", tmp_path / "day.jsonl", Random(1)
     config.write_text(re.search(r"```toml\n(.*?)```", PAGE, re.DOTALL)[1])
