@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from typing import Final, final
 
 from librt.vecs import append, vec
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from ..core.price import MAX_PRICE
 from .keys import UNBOUNDED, behind, ceil_tick, floor_tick, price_of
@@ -19,6 +19,7 @@ CONTINUOUS: Final = 2
 
 
 @final
+@mypyc_attr(acyclic=True)
 class Interest:
     """An entry as it takes part in a cross."""
 

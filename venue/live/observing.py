@@ -3,6 +3,7 @@
 It reads shared counters and its own copy of the public market, so no request reaches the sequencer or a shard.
 """
 
+import os
 import platform
 import threading
 import time
@@ -25,6 +26,8 @@ from .host import Host
 from .market_view import MarketView
 
 _ROLE = "monitor"
+#: When cores are short, the monitor lags and matching does not.
+_NICENESS = 10
 _PLOT_SECONDS = 0.25
 _PULSE_SECONDS = 1.0
 #: However many browsers show a symbol, its view is made once in this long.
@@ -125,6 +128,7 @@ class Monitor:
 
 
 def build_monitor(host: Host) -> Monitor:
+    os.nice(_NICENESS)
     monitor = Monitor(host)
     monitor.open_ports()
     return monitor

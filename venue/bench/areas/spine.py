@@ -48,7 +48,7 @@ _STAGES = {
     "sequencer": "fan-out and journal",
     "ring": "commands out and events back",
     "ZeroMQ link": "the same over loopback TCP, encrypted",
-    "shard": "small books, so faster than on the standard workload",
+    "shard": "four shards in turn, between the other stages, so with cold caches",
     "merge": "ordering, the trade file and the followers' spool",
     "feed": "ITCH encoding alone",
 }
