@@ -14,7 +14,8 @@ from .book import Book, Side
 from .halt_state import HaltState
 from .ladder import Ladder
 from .nbbo import refresh_away
-from .order import AWAY, HELD, RESTING, Order, Terms
+from .order import Order, Terms
+from .order_rows import load_orders, load_queue, loaded_order, pack_orders, pack_queue
 from .resting import new_slice
 from .schedule import Day
 from .shard import Shard
@@ -23,10 +24,6 @@ from .trip import Trip
 STATE_VERSION = 1
 
 # The stored order of the fields. A later version adds to the end, and gives older rows their defaults.
-_ORDER = (
-    *("ref", "side", "leaves", "qty", "done", "limit", "key", "display", "shown_ref", "stamp", "expires", "state"),
-    *("flags", "type", "tif", "mpid", "session"),
-)
 _TERMS = (
     *("display_qty", "display_range", "min_qty", "discretion", "refresh_qty", "refresh_step", "offset"),
     *("directed_to", "expire", "stp_group", "route", "destination", "peg", "stp", "cap", "collar", "slice_display"),
@@ -38,9 +35,7 @@ _BOOK = (
     *("awaits_opening_price", "pause_rate", "trigger_price", "short_test", "short_test_until", "short_test_carried"),
     *("triggers", "review_all", "away_moved", "last_execution"),
 )
-_order_row, _terms_row, _slice_row, _quote_row, _book_row = (
-    attrgetter(*names) for names in (_ORDER, _TERMS, _SLICE, _QUOTE, _BOOK)
-)
+_terms_row, _slice_row, _quote_row, _book_row = (attrgetter(*names) for names in (_TERMS, _SLICE, _QUOTE, _BOOK))
 
 
 class _Version(Struct, array_like=True):
@@ -68,10 +63,9 @@ class _Terms(Struct, array_like=True, gc=False):
 class _Symbol(_Version, array_like=True):
     security: Security
     row: tuple[Any, ...]
-    orders: list[tuple[int, ...]]
+    orders: bytes
     terms: dict[int, _Terms]
-    #: For each ladder, the reference of each entry in execution order: negated for a reserve order's next display.
-    queues: list[list[int]]
+    queues: list[bytes]
     quotes: list[list[tuple[Any, ...]]]
     suspended: list[bytes]
     market_makers: list[int]
@@ -137,9 +131,9 @@ def _symbol(book: Book, market: bytes) -> _Symbol:
         STATE_VERSION,
         book.security,
         _book_row(book),
-        list(map(_order_row, orders)),
+        pack_orders(orders),
         {order.ref: _saved_terms(order.terms) for order in orders if order.flags & HAS_TERMS},
-        [[entry.ref if entry.owner is None else -entry.ref for entry in each.entries()] for each in _ladders(book)],
+        [pack_queue(ladder) for ladder in _ladders(book)],
         [list(map(_quote_row, side.quotes)) for side in book.sides],
         book.suspended,
         sorted(book.market_makers),
@@ -167,11 +161,11 @@ def _load_book(book: Book, symbol: _Symbol) -> None:
     book.timers = symbol.timers
     for time, _, _ in symbol.timers:
         heappush(book.context.alarms, (time, book.locate))
-    orders = {row[0]: _load_order(book, row, symbol.terms.get(row[0])) for row in symbol.orders}
-    slices = {ref: iter(orders[ref].terms.slices) for ref in symbol.terms}
+    load_orders(book, symbol.orders)
+    for ref, terms in symbol.terms.items():
+        _load_terms(loaded_order(book, ref), terms)
     for ladder, queue in zip(_ladders(book), symbol.queues, strict=True):
-        for ref in queue:
-            ladder.link(orders[ref] if ref > 0 else next(slices[-ref]))
+        load_queue(book, ladder, queue)
 
 
 def _load_quotes(side: Side, rows: list[tuple[Any, ...]]) -> None:
@@ -179,20 +173,12 @@ def _load_quotes(side: Side, rows: list[tuple[Any, ...]]) -> None:
         _set(side.away_quote(row[0]), _QUOTE, row)
 
 
-def _load_order(book: Book, row: tuple[int, ...], saved: _Terms | None) -> Order:
-    order = Order(0, 0, 0, 0)
-    _set(order, _ORDER, row)
-    order.locate = book.locate
-    if saved is not None:
-        order.terms = Terms()
-        _set(order.terms, _TERMS, saved.row)
-        order.terms.account, order.terms.trip = saved.account, saved.trip
-        for qty, stamp, shown_ref in saved.slices:
-            new_slice(order, qty, stamp).shown_ref = shown_ref
-    book.orders.add(order)
-    if order.state != RESTING:
-        {HELD: book.held, AWAY: book.away}[order.state][order.ref] = order
-    return order
+def _load_terms(order: Order, saved: _Terms) -> None:
+    order.terms = Terms()
+    _set(order.terms, _TERMS, saved.row)
+    order.terms.account, order.terms.trip = saved.account, saved.trip
+    for qty, stamp, shown_ref in saved.slices:
+        new_slice(order, qty, stamp).shown_ref = shown_ref
 
 
 def _set(target: object, names: tuple[str, ...], row: tuple[Any, ...]) -> None:
