@@ -72,8 +72,8 @@ def _projection(cost: dict[str, float], cores: int) -> Figure:
         "the shards": shards / (cost["shard"] + cost["ring"]),
         "the feed": 1 / (cost["feed"] + cost["ring"]),
     }
-    first, second, _ = sorted(limits, key=limits.__getitem__)
-    note = f"not measured; {shards} even shards; first bottleneck: {first}; then {second}, at {limits[second]:,.0f}"
+    first = min(limits, key=limits.__getitem__)
+    note = f"not measured; {shards} even shards; first bottleneck: {first}"
     return Figure(f"projection for {cores} cores", limits[first], "messages/s", note=note)
 
 
