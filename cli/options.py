@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from ..core.text import printable
+
 if TYPE_CHECKING:
     from rich.table import Table
 
@@ -65,9 +67,5 @@ def make_table(columns: Sequence[str], rows: Iterable[Sequence[object]], title: 
     for name in columns:
         table.add_column(Text(name.lstrip(">")), justify="right" if name.startswith(">") else "left", overflow="fold")
     for row in rows:
-        table.add_row(*(Text("" if cell is None else _printable(str(cell))) for cell in row))
+        table.add_row(*(Text("" if cell is None else printable(str(cell))) for cell in row))
     return table
-
-
-def _printable(text: str) -> str:
-    return text if text.isprintable() else text.encode("unicode_escape").decode()

@@ -72,8 +72,3 @@ def round_passive(price: i64, sign: i64) -> i64:
 def tick_behind(price: i64, sign: i64) -> i64:
     """The nearest tick that is less aggressive: below for a buy, above for a sell."""
     return round_passive(price - sign, sign)
-
-
-def midpoint(bid: i64, ask: i64, sign: i64) -> i64:
-    """Halfway between two prices. Half a unit rounds down for a buy and up for a sell."""
-    return sign * (sign * (bid + ask) // 2)

@@ -51,3 +51,8 @@ def read_text(path: Path, max_bytes: int) -> str:
 def csv_safe(text: str) -> str:
     """Keeps a spreadsheet from running a user's text as a formula."""
     return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+
+
+def printable(text: str) -> str:
+    """Keeps a terminal from obeying control characters in a user's text."""
+    return text if text.isprintable() else text.encode("unicode_escape").decode()

@@ -10,7 +10,7 @@ from ...core import events
 from ...core.documents import documents_by_tag, tag_of
 from ...core.events import Event
 from ...core.reasons import REASONS
-from ...core.text import csv_safe
+from ...core.text import csv_safe, printable
 
 #: Turns the next events into text.
 Format = Callable[[list[Event]], str]
@@ -29,10 +29,6 @@ def formatter(name: str) -> tuple[str, Format]:
         columns = [each for each in dict.fromkeys((*_FIRST_COLUMNS, *fields)) if each not in ("bids", "asks", "held")]
         return ",".join(columns) + "\n", lambda batch: _csv(batch, columns)
     return _TABLE_ROW.format("time", "symbol", "event", "id", "detail") + "\n", _Table().lines
-
-
-def printable(text: str) -> str:
-    return text if text.isprintable() else text.encode("unicode_escape").decode()
 
 
 def short_time(time: str) -> str:

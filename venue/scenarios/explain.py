@@ -13,13 +13,14 @@ from ...core.names import OrderNames
 from ...core.operations import Security
 from ...core.price import dollars
 from ...core.records import LOCATE, REF, each_record, int64, kind_of, uint16, unpack_text
+from ...core.text import printable
 from ...shards.book import Book
 from ...shards.keys import UNBOUNDED, price_of
 from ...shards.nbbo import national
 from ...shards.order import Order
 from ...shards.order_reader import read_order
 from ...shards.shard import Shard
-from .event_text import describe, printable, short_time
+from .event_text import describe, short_time
 
 _VERBS = {
     events.Posted: "rests",
