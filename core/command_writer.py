@@ -14,6 +14,7 @@ from .documents import encode_document
 from .errors import InputError
 from .operations import Holidays
 from .records import HEADER_SIZE, MAX_RECORD_SIZE, copy_words, head, int64, padded, pair, size_of, write_padded
+from .references import References
 from .ticket import Ticket
 
 
@@ -24,6 +25,8 @@ class CommandWriter:
     def __init__(self, seq: i64 = 0, time: i64 = 0) -> None:
         self.seq = seq  # of the last command written
         self.time = time  # its owner moves it forward, never back
+        #: Where orders get their references, if not from their commands' numbers.
+        self.references: References | None = None
         self._last_time = time
         self._calendar_year: i64 = 0
         self._out = BytesWriter()
@@ -62,10 +65,11 @@ class CommandWriter:
         """Asks for a REJECTED or CANCEL_REJECTED event. Returns the reference number that it will carry."""
         text = detail[:200].encode("utf-8", "replace")
         self._start(layout.REFUSED_TEXT + padded(len(id) + len(text)), layout.REFUSE, event_kind, locate, session)
-        self._write_order(self.seq, reason, len(text))
+        ref = self._new_ref()
+        self._write_order(ref, reason, len(text))
         write_i64_le(self._out, len(id))
         write_padded(self._out, id + text)
-        return self.seq
+        return ref
 
     def clock(self, time: i64) -> None:
         """Moves time, and lets the shards' timers fire. The log learns each year's holidays a year ahead."""
@@ -128,7 +132,7 @@ class CommandWriter:
         texts = ticket.id + ticket.account + ticket.memo if len(ticket.account) or len(ticket.memo) else ticket.id
         size = padded(len(texts)) + (layout.TERMS_END if has_terms else layout.ENTER_SIZE)
         self._start(size, kind, aux, ticket.locate, ticket.session)
-        ref = ticket.ref or self.seq
+        ref = ticket.ref or self._new_ref()
         self._write_order(ref, ticket.price, ticket.qty)
         write_i64_le(out, pair(ticket.mpid, ticket.side | ticket.type << 8 | ticket.tif << 16 | ticket.capacity << 24))
         sizes = i64(len(ticket.id)) | i64(len(ticket.account)) << 8 | i64(len(ticket.memo)) << 16
@@ -139,6 +143,10 @@ class CommandWriter:
         if len(texts):
             write_padded(out, texts)
         return ref
+
+    def _new_ref(self) -> i64:
+        references = self.references
+        return self.seq if references is None else references.take()
 
     def _write_terms(self, ticket: Ticket) -> None:
         out = self._out

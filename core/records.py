@@ -37,6 +37,7 @@ QTY: Final = 36  # i32
 
 # Order reference numbers. An order takes the sequence number of the command that entered it. Feed handlers
 # index them in pages, so they are dense, and below the 2**36 at which itch-book stops for as long as can be.
+# Once a log has had gateway processes, orders are numbered as `references` says.
 #: Added to the references of history that is replayed among live orders.
 HISTORY_REFS: Final = 1 << 35
 #: A later display of an order, or a child order, is numbered from here by a count within its symbol.

@@ -16,7 +16,7 @@ class Ticket:
     def __init__(self) -> None:
         self.locate: i64 = 0
         self.session: i64 = 0
-        self.ref: i64 = 0  # 0: the command's sequence number
+        self.ref: i64 = 0  # 0: the writer gives it one
         self.side: i64 = 0
         self.qty: i64 = 0
         self.price: i64 = 0
