@@ -29,6 +29,8 @@ CANCEL_REJECTED: Final = 3
 #: The order waits off the book, or a request about it waits its turn.
 HELD: Final = 4
 DETAIL: Final = 48
+#: AUX of HELD: the request is a replace.
+OF_REPLACE: Final = 1
 
 #: The order rests, or was repriced or refilled. PRICE is the ranked price and QTY the open shares.
 POSTED: Final = 5
@@ -139,6 +141,10 @@ NOTE: Final = 38
 UNLISTED: Final = 1
 #: AUX of NOTE: no more is said of the action REF, so its id is free again.
 ENDS_ACTION: Final = 2
+
+#: No shard's: it stands for the events that a gateway's process is not sent. REF counts the reports so far.
+SKIPPED: Final = 39
+SKIPPED_SIZE: Final = 32
 
 
 def detail(batch: bytes, at: i64) -> str:

@@ -34,10 +34,10 @@ class EventWriter:
     def marked(self, session: i64, ref: i64, price: i64, qty: i64, side: i64) -> None:
         self._start(layout.ACCEPTED_SIZE, layout.MARKED, side, session, ref, price, qty)
 
-    def notice(self, kind: i64, session: i64, ref: i64, reason: i64, detail: str = "") -> None:
+    def notice(self, kind: i64, session: i64, ref: i64, reason: i64, detail: str = "", aux: i64 = 0) -> None:
         """A REJECTED, CANCEL_REJECTED or HELD event."""
         text = detail.encode("utf-8", "replace")
-        self._start(layout.DETAIL + padded(len(text)), kind, 0, session, ref, 0, len(text))
+        self._start(layout.DETAIL + padded(len(text)), kind, aux, session, ref, 0, len(text))
         write_i64_le(self._out, pair(0, reason))
         write_padded(self._out, text)
 

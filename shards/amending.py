@@ -154,14 +154,15 @@ def _may_change_at_once(book: Book, order: Order) -> bool:
 def _defers(book: Book, order: Order, batch: bytes, at: i64) -> bool:
     """Keeps the request until the order's shares are back, or until the Opening Cross is over."""
     request = batch[at : at + size_of(batch, at)]
+    aux: i64 = event_layout.OF_REPLACE if kind_of(batch, at) == layout.REPLACE else 0
     if order.state == AWAY:
         trip_of(order).requests.append(request)
-        book.out.notice(event_layout.HELD, order.session, order.ref, reasons.REQUEST_AWAITS_ROUTE)
+        book.out.notice(event_layout.HELD, order.session, order.ref, reasons.REQUEST_AWAITS_ROUTE, "", aux)
         recall(book, order, reasons.USER_REQUEST)
         return True
     if is_for_market_hours(order) and is_just_before_open(book):
         book.suspended.append(request)
-        book.out.notice(event_layout.HELD, order.session, order.ref, reasons.REQUEST_SUSPENDED)
+        book.out.notice(event_layout.HELD, order.session, order.ref, reasons.REQUEST_SUSPENDED, "", aux)
         return True
     return False
 
