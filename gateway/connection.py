@@ -69,10 +69,17 @@ class Connection:
         if not data:
             self.close()
         elif not self._finishing:
-            self.read_at = time.monotonic()
-            if self._unread:
-                data = self._unread + data
-            self._unread = data[self.conversation.on_data(data) :]
+            self.take(data)
+
+    def take(self, data: bytes) -> None:
+        """Handles bytes from the client, whichever process read them."""
+        self.read_at = time.monotonic()
+        if self._unread:
+            data = self._unread + data
+        self._unread = data[self.conversation.on_data(data) :]
+
+    def fileno(self) -> int:
+        return self._peer.fileno()
 
     def send(self, data: bytes) -> None:
         """Sends after what has been sent or handed over by `more` so far."""

@@ -133,15 +133,16 @@ class MessageStream:
         unstored = bytes(self._tail) + self._out.getvalue()
         return msgpack.encode((_VERSION, self.count, self._stored, unstored, self._index))
 
-    def restore(self, snapshot: bytes) -> None:
-        """Returns to a snapshot, or to nothing given b"", and cuts the file back to match."""
+    def restore(self, snapshot: bytes, is_writer: bool = True) -> None:
+        """Returns to a snapshot, or to nothing given b"". Its writer cuts the file back to match."""
         version, count, stored, unstored, index = msgpack.decode(snapshot) if snapshot else (_VERSION, 0, 0, b"", [])
         if version != _VERSION:
             raise CrossbookError(f"message stream version {version} is not known; this release reads {_VERSION}")
         if self._path is not None and stored:
             if not self._path.exists() or self._path.stat().st_size < len(_FILE_HEADER) + stored:
                 raise CrossbookError(f"{self._path} is shorter than its snapshot says")
-            os.truncate(self._path, len(_FILE_HEADER) + stored)
+            if is_writer:
+                os.truncate(self._path, len(_FILE_HEADER) + stored)
         self.count, self._stored, self._index = count, stored, index
         self._tail = bytearray(unstored)
         self.size = stored + len(unstored)
