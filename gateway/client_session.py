@@ -102,6 +102,7 @@ class ClientSession(SoupOrderSession):
         """Encodes it apart, so that a fault leaves nothing half written and its orders can be read back."""
         desk = self.desk
         draft = CommandWriter(desk.writer.seq, desk.writer.time)
+        draft.references = desk.writer.references
         if reason := self._objection(command):
             self._turn_down(draft, command, reason)
         else:

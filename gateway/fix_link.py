@@ -30,8 +30,8 @@ class FixLink(Conversation):
         self._names = ("", "", "")  # the BeginString, SenderCompID and TargetCompID of its messages
         self._sender: FixSender | None = None
         self._wake = connection.flush
-        self._first_seq = 0  # the commands that carry our Logon and our Logout
-        self._last_seq = 0
+        self._logon_turn = 0  # the numbers that `ask_to_say` gave our Logon and our Logout
+        self._logout_turn = 0
         self._early: dict[int, Fields] = {}
         self._asked_until = 0  # the end of the gap that the last Resend Request was for
         self._early_resend: tuple[int, int] | None = None
@@ -44,7 +44,7 @@ class FixLink(Conversation):
     def on_data(self, data: bytes) -> int:
         connection, at = self._connection, 0
         try:
-            while connection.is_listening() and not self._last_seq and (found := wire.next_message(data, at)):
+            while connection.is_listening() and not self._logout_turn and (found := wire.next_message(data, at)):
                 version, body, at = found
                 if body is not None:
                     self._on_message(version, wire.decode(body))
@@ -57,7 +57,7 @@ class FixLink(Conversation):
                 connection.close(str(error))
         if connection.logged_in:
             self._session.journal_expected()
-        return len(data) if self._last_seq else at
+        return len(data) if self._logout_turn else at
 
     def _on_message(self, version: str, fields: Fields) -> None:
         wire.require(fields, 35, 49, 56)
@@ -107,7 +107,7 @@ class FixLink(Conversation):
             session.expected, self._early, self._asked_until = 1, {}, 0
         if seq < session.expected:
             raise InputError(f"MsgSeqNum too low, expecting {session.expected} but received {seq}")
-        self._first_seq = self._say({35: "A", 98: 0, 108: self._interval, 141: "Y" if resets else None}, resets)
+        self._logon_turn = self._say({35: "A", 98: 0, 108: self._interval, 141: "Y" if resets else None}, resets)
         if seq == session.expected:
             session.expected += 1
         else:
@@ -120,13 +120,13 @@ class FixLink(Conversation):
             fields = {35: "0"}
         if len(self._early) < _MAX_EARLY:
             self._early[seq] = fields
-        if self._asked_until < self._session.expected and not self._last_seq:
+        if self._asked_until < self._session.expected and not self._logout_turn:
             self._asked_until = seq - 1
             self._say({35: "2", 7: self._session.expected, 16: 0 if self._names[0] == "FIX.4.2" else 999_999})
 
     def _catch_up(self) -> None:
         session = self._session
-        while session.expected in self._early and not self._last_seq:
+        while session.expected in self._early and not self._logout_turn:
             session.expected += 1
             self._take(self._early.pop(session.expected - 1))
         if self._early and session.expected > self._asked_until:
@@ -177,10 +177,10 @@ class FixLink(Conversation):
         self._say({35: "3", 45: fields.get(34), 371: error.tag or None, 372: fields[35], 373: error.reason, 58: error})
 
     def _log_out(self, cause: str) -> None:
-        if not self._last_seq:
+        if not self._logout_turn:
             self._connection.warn(cause)
-            self._last_seq = self._say({35: "5", 58: cause[:_MAX_TEXT]})
-            self._first_seq = self._first_seq or self._last_seq
+            self._logout_turn = self._say({35: "5", 58: cause[:_MAX_TEXT]})
+            self._logon_turn = self._logon_turn or self._logout_turn
 
     def _resend(self, first: int, last: int) -> None:
         if self._sender is None:
@@ -189,8 +189,8 @@ class FixLink(Conversation):
             raise InputError(f"more than {_MAX_RESENDS} Resend Requests are waiting")
         self._connection.flush()
 
-    def on_said(self, seq: int) -> None:
-        if seq == self._first_seq:
+    def on_said(self, turn: int) -> None:
+        if turn == self._logon_turn:
             self._detach_sender()
             version, client, venue = self._names
             self._sender = FixSender(version, venue, client, self._session.stream, self._session.base)
@@ -199,7 +199,7 @@ class FixLink(Conversation):
             if self._early_resend:
                 (first, last), self._early_resend = self._early_resend, None
                 self._resend(first, last)
-        if seq == self._last_seq:
+        if turn == self._logout_turn:
             self.on_day_over()
 
     def on_day_over(self) -> None:
@@ -211,7 +211,7 @@ class FixLink(Conversation):
 
     def on_tick(self, now: float) -> None:
         connection = self._connection
-        if not (self._sender and self._interval) or self._last_seq:
+        if not (self._sender and self._interval) or self._logout_turn:
             return
         patience = self._interval * _GRACE
         if now - connection.read_at > patience and self.is_connected() and now - connection.read_at > patience:

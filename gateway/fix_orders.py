@@ -32,7 +32,7 @@ _REMEMBERED = 1000
 _REQUEST = b"r"
 _PURGE = b"q"
 # Tags of our own within them
-_SEQ = 1_000_001  # of the command that carries out the request
+_SEQ = 1_000_001  # of the command that carries out the request, which is the next
 _REFUSAL = 1_000_002  # or the reason that none does
 _REF = 1_000_003
 
@@ -161,6 +161,7 @@ class FixOrderSession(FixSession):
             if order is None or _REFUSAL in request:
                 self._deny(request, order, int(request.get(_REFUSAL, reasons.UNKNOWN_ORDER)))
             else:
+                request[_SEQ] = str(seq + 1)  # a door in another process could not know it
                 self._requests.setdefault(order.ref, []).append(request)
         else:
             super().on_memo(memo, seq, order)

@@ -31,8 +31,8 @@ class Attached(Protocol):
     #: The day of its Logon.
     day: int
 
-    def on_said(self, seq: int) -> None:
-        """The message asked for by the command `seq` is the last in the stream."""
+    def on_said(self, turn: int) -> None:
+        """The message that `ask_to_say` gave this number is the last in the stream."""
 
     def on_day_over(self) -> None:
         """The stream has its last message."""
@@ -48,6 +48,7 @@ class FixSession(Session):
         #: How many of the stream's messages came before the last reset.
         self.base = 0
         self._journaled_expected = 1
+        self._asked = self._said = 0  # messages by way of the journal; equal at a snapshot
 
     def on_application(self, fields: Fields) -> bool:
         """Takes a message in its turn. Returns whether its type is supported, and may raise FieldError."""
@@ -71,9 +72,10 @@ class FixSession(Session):
         self.expected = self._journaled_expected = 1
 
     def ask_to_say(self, fields: Mapping[int, object], resets: bool = False) -> int:
-        """Sends a message by way of the journal. Returns the number of the command that carries it."""
+        """Sends a message by way of the journal. Returns a number for it, counting from 1."""
         self.remind((_RESETS if resets else _SAYS) + wire.encode(fields))
-        return self.desk.writer.seq
+        self._asked += 1
+        return self._asked
 
     def journal_expected(self) -> None:
         """Call it after each read, so that the number is in the same batch as the orders that it counts."""
@@ -84,6 +86,8 @@ class FixSession(Session):
     def recall_memo(self, memo: bytes) -> None:
         if memo.startswith(_EXPECTS):
             self.expected = self._journaled_expected = int(memo[1:])
+        elif memo.startswith((_SAYS, _RESETS)):
+            self._asked += 1
 
     # The stream
 
@@ -92,8 +96,9 @@ class FixSession(Session):
             self.base = self.stream.count
         if memo.startswith((_SAYS, _RESETS)):
             self.send(memo[1:])
+            self._said += 1
             if self.link is not None:
-                self.link.on_said(seq)
+                self.link.on_said(self._said)
 
     def send(self, body: bytes) -> None:
         self.say(wire.timestamp(dt.datetime.now(dt.UTC)).encode() + body)

@@ -15,7 +15,7 @@ from ..core.clock import DAY, to_datetime
 from ..core.codes import HAS_TERMS
 from ..core.intmap import IntMap
 from ..core.operations import MassCancel
-from ..core.records import REF, SEQ, int64, kind_of, size_of
+from ..core.records import AUX, REF, SEQ, int64, kind_of, size_of, uint8
 from ..core.ticket import Ticket
 from .customer import Customer
 from .desk import Desk
@@ -247,12 +247,14 @@ class Session:
 
     def is_about_replacement(self, order: Order, batch: bytes, at: i64) -> bool:
         """Whether a CANCEL_REJECTED or HELD answers a replace, whose new order then has its own event."""
+        if kind_of(batch, at) == event_layout.HELD:
+            return uint8(batch, at + AUX) & event_layout.OF_REPLACE != 0
         after = at + size_of(batch, at)
-        ref = int64(batch, at + SEQ)  # a new order is numbered by its command, unless the request had to wait
-        if after < len(batch) and int64(batch, after + SEQ) == ref and kind_of(batch, after) == event_layout.REJECTED:
-            ref = int64(batch, after + REF)
-        new = self.desk.orders.get(ref)
-        return new is not None and new.previous_ref == order.ref
+        if after == len(batch) or kind_of(batch, after) != event_layout.REJECTED:
+            return False
+        new = self.desk.orders.get(int64(batch, after + REF))
+        is_same_command = int64(batch, after + SEQ) == int64(batch, at + SEQ)
+        return is_same_command and new is not None and new.previous_ref == order.ref
 
     # The stream
 
