@@ -13,9 +13,10 @@ from ..core.directory import Directory
 from ..core.settings.access import Gateways
 from ..core.ticket import Ticket
 from .fills import Fills
-from .orders import Orders
+from .orders import Order, Orders
 from .stream import MessageStream
 
+FIRST_FILLS: Final = "fills"
 _MAX_TIMED: Final = 4096
 
 
@@ -23,14 +24,19 @@ _MAX_TIMED: Final = 4096
 class Desk:
     """`folder` holds the sessions' files. With None, everything stays in memory."""
 
-    def __init__(self, writer: CommandWriter, directory: Directory, limits: Gateways, folder: Path | None) -> None:
+    def __init__(
+        self, writer: CommandWriter, directory: Directory, limits: Gateways, folder: Path | None, gateway: int
+    ) -> None:
         self.writer = writer
         self.directory = directory
         self.limits = limits
         self.folder = folder
         self.ticket = Ticket()
         self.orders = Orders()
-        self.fills = Fills(folder / "fills.stream" if folder else None)
+        self.fills_name = f"{FIRST_FILLS}-{gateway}" if gateway else FIRST_FILLS
+        self.fills = self._fills_named(self.fills_name)
+        #: Other gateways' files as they stood at the snapshot, since its accounts may have been theirs.
+        self.other_fills: dict[str, Fills] = {}
         #: The locates of the symbols that are not trading.
         self.halted: set[int] = set()
         #: Of the event being reported: its venue time, that since midnight, and a count that names the report.
@@ -55,13 +61,34 @@ class Desk:
             self._last_read_at = read_at
             self._timed.append((self.writer.seq, read_at))
 
-    def publish(self, seq: i64) -> None:
-        """Sends what has been written, which answers every command up to `seq`."""
+    def publish(self) -> None:
+        """Sends what has been written."""
         while self._unpublished:
             self._unpublished.pop().publish()
         self.fills.stream.publish()
+
+    def time_answers(self, seq: i64) -> None:
+        """Every command up to `seq`, by its writer's count, has been answered."""
         timed = self._timed
         while timed and timed[0][0] <= seq:
             read_at = timed.popleft()[1]
             if self.on_latency is not None:
                 self.on_latency(int((time.monotonic() - read_at) * 1e9))
+
+    def find_fill(self, match: i64, ref: i64) -> tuple[int, Order] | None:
+        for fills in [self.fills, *self.other_fills.values()]:
+            found = fills.find(match, ref)
+            if found is not None:
+                return found
+        return None
+
+    def restore_fills(self, snapshots: dict[str, bytes]) -> None:
+        for name, snapshot in snapshots.items():
+            if name == self.fills_name:
+                self.fills.stream.restore(snapshot)
+            else:
+                self.other_fills[name] = self._fills_named(name)
+                self.other_fills[name].stream.restore(snapshot, is_writer=False)
+
+    def _fills_named(self, name: str) -> Fills:
+        return Fills(self.folder / f"{name}.stream" if self.folder else None)

@@ -62,7 +62,8 @@ class Reporter:
                 for session in family:
                     session.copy = None if session is copy else copy
 
-    def on_events(self, batch: bytes) -> None:
+    def on_events(self, batch: bytes) -> i64:
+        """Returns the number of the last command that it reported on."""
         seq: i64 = 0
         trade: i64 = len(batch)  # where the last one is
         rows: i64 = -1  # where a book's rows start, which carry their owners' sessions and not the asker's
@@ -85,8 +86,12 @@ class Reporter:
             elif kind == layout.NOTE:
                 self._move_to(int64(batch, at + TIME))
                 self._on_note(batch, at)
+            elif kind == layout.SKIPPED:
+                self._move_to(int64(batch, at + TIME))
+                self.desk.report = int64(batch, at + REF)
             at += size_of(batch, at)
-        self.desk.publish(seq)
+        self.desk.publish()
+        return seq
 
     def _move_to(self, time: i64) -> None:
         desk = self.desk
@@ -118,15 +123,16 @@ class Reporter:
                     session.on_end_of_day()
 
     def _on_report(self, session: Session, kind: i64, batch: bytes, at: i64) -> None:
-        if kind == layout.POSTED and int32(batch, at + layout.REASON) == 0:
-            return  # it rests as it was accepted, which no protocol reports
+        if is_counted(kind, batch, at):
+            self.desk.report += 1
+        elif kind != layout.MEMO:
+            return
         order = self.desk.orders.get(int64(batch, at + REF))
         if kind == layout.MEMO:
             self._on_memo(session, body(batch, at), int64(batch, at + SEQ), order)
         elif kind == layout.BROKEN:
             self._on_broken(session, batch, at)
-        elif order is not None and kind < layout.BOOK_ROW:
-            self.desk.report += 1
+        elif order is not None:
             if kind == layout.REPLACED:
                 self._on_replaced(session, order, batch, at)
             elif kind == layout.REJECTED:
@@ -179,9 +185,8 @@ class Reporter:
 
     def _on_broken(self, session: Session, batch: bytes, at: i64) -> None:
         desk = self.desk
-        found = desk.fills.find(int64(batch, at + layout.MATCH), int64(batch, at + REF))
+        found = desk.find_fill(int64(batch, at + layout.MATCH), int64(batch, at + REF))
         if found is not None:
-            desk.report += 1
             desk.broken_report, order = found
             _tell(session, layout.BROKEN, order, batch, at)
 
@@ -192,6 +197,11 @@ class Reporter:
             session.on_start_of_day()
         elif not memo.startswith(REFUSED):
             session.on_memo(memo, seq, order)
+
+
+def is_counted(kind: i64, batch: bytes, at: i64) -> bool:
+    """Whether a session's event takes a report's number. No protocol reports that an order rests as it was accepted."""
+    return kind < layout.BOOK_ROW and (kind != layout.POSTED or int32(batch, at + layout.REASON) != 0)
 
 
 def _tell(session: Session, kind: i64, order: Order, batch: bytes, at: i64) -> None:

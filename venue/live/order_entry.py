@@ -55,7 +55,7 @@ class OrderGateway:
         return self.entry.snapshot()
 
     def restore(self, snapshot: bytes) -> None:
-        self.entry.restore(snapshot)
+        self.entry.restore([snapshot] if snapshot else [])
 
     def order_id(self, session: int, ref: int) -> str | None:
         return self.entry.order_id(session, ref)
