@@ -12,18 +12,55 @@ PACKAGE = Path("src/crossbook")
 #: Small functions on the way of every order, which the C compiler would stop inlining in a file of this size.
 INLINED = re.compile(
     r"""CPyDef_(
-        records___(size_of|kind_of|u?int\d+|head|pair|padded) | keys___\w+ | price___on_tick
-      | \w+Writer____(start|header|stamp|write_order) | \w+EventWriter___(accepted|add|posted|remove)
-      | \w+___Order___(sign|whole|is_immediate|display_key|displayed_qty) | \w+__Order_(setup|____init__)
-      | \w+___Book___(own|contra|opposite|ladder|stamp|needs_settling) | \w+___OrderTable___(find|add)
-      | ladder___(_scatter|Ladder____(level|count)|Level___(append|remove))
-      | \w*entry___is_ordinary | order_reader___limit_key | resting___(publish|retract|report_posted|_withdraw)
-      | ouch___(uint32|write_byte|write_uint32|copy_name) | intmap___(_scatter|IntMap____slot)
+        records___(size_of|kind_of|u?int\d+|head|pair|padded|pad|copy_words) | keys___\w+ | price___on_tick
+      | \w+Writer____(start|header|stamp|write_order) | \w+EventWriter___(accepted|add|posted|remove|cancelled)
+      | \w+___Order___(sign|whole|is_immediate|display_key|displayed_qty|renewed)
+      | \w+__Order_(setup|____init__) | \w+___Book___(own|contra|opposite|ladder|stamp|needs_settling)
+      | \w+___OrderTable___(find|expect_chain|add|remove|take_spare) | ref_table___RefTable___(get|expect|_link)
+      | ladder___(_scatter|Ladder____(level|count)|Ladder___expect_\w+|Level___(append|remove))
+      | \w*entry___is_ordinary | order_reader___(read_order|limit_key|_new_order) | express___\w+(?<!top_level__)
+      | resting___(publish|retract|report_posted|_withdraw) | orders___Orders___(get|expect)
+      | ouch___(uint32|write_byte|write_uint32|copy_name) | tokens____(holds|tail) | ouch42____token_end
+      | intmap___(_scatter|_slot|IntMap___expect) | prefetch___prefetch_(word|byte)
     )""",
     re.VERBOSE,
 )
 #: Half of the C is glue, which is not worth the compiler's time: imports, and access from uncompiled Python.
 GLUE = re.compile(r"CPyDef_\w+___top_level__|CPy(Py|Init|InitOnly|Exec)_\w+|CPyGlobalsInit|(?!CPy)\w+_[gs]et_\w+")
+DEFINITION = re.compile(r"(?m)^(?=\w)[\w *]*?\b(\w+)\([^;\n]*\)\s\{$")
+#: A call of `core.prefetch.prefetch`, with the count of references around it that would wait for the object.
+PREFETCH = re.compile(
+    r"""CPy_INCREF(?:_NO_IMM)?\((?P<thing>\w+)\);\s+(?P<between>(?:\w+DECREF\w*\(\w+\);\s+)*)
+    (?P<result>\w+)\ =\ CPyDef_prefetch___prefetch\((?P=thing),\ (?P<size>\d+)\);\s+
+    CPy_DECREF(?:_NO_IMM)?\((?P=thing)\);""",
+    re.VERBOSE,
+)
+#: What the other functions of `core.prefetch` count from.
+ADDRESSES = {
+    "CPyDef_prefetch___prefetch_word": "cpy_r_words.items",
+    "CPyDef_prefetch___prefetch_byte": "PyBytes_AS_STRING(cpy_r_data)",
+}
+PROLOGUE = """
+/* What raises an exception is cold, so the compiler moves those paths out of the way. */
+__typeof__(CPy_AddTraceback) CPy_AddTraceback __attribute__((cold));
+__typeof__(CPy_TypeErrorTraceback) CPy_TypeErrorTraceback __attribute__((cold));
+__typeof__(CPy_AttributeError) CPy_AttributeError __attribute__((cold));
+
+/* librt stores a word as bytes, which may alias anything, so all is loaded again. A typed store spares that. */
+#if PY_LITTLE_ENDIAN
+typedef long long __attribute__((aligned(1))) Word;
+static inline __attribute__((always_inline)) char write_word(PyObject *object, int64_t word) {
+    BytesWriterObject *writer = (BytesWriterObject *)object;
+    if (unlikely(writer->len + 8 > writer->capacity)) return CPyBytesWriter_WriteI64LE(object, word);
+    *(Word *)(writer->buf + writer->len) = word;
+    writer->len += 8;
+    return CPY_NONE;
+}
+#define CPyBytesWriter_WriteI64LE write_word
+#endif
+"""
+#: Behind so many checks for errors, GCC would take the end of a long function to be cold, and optimize it for size.
+FLAGS = ["--param=hot-bb-frequency-fraction=1000000", "-Wno-unknown-attributes"]
 
 
 def compiled_sources() -> list[str]:
@@ -33,16 +70,24 @@ def compiled_sources() -> list[str]:
 
 
 def add_hints(source: Path) -> None:
-    """Tells the C compiler what is hot and what is cold. It changes only speed."""
+    """Tells the C compiler what is hot, what is cold and what to prefetch. It changes only speed."""
+    text = PREFETCH.sub(prefetching, DEFINITION.sub(hinted, source.read_text()))
+    source.write_text(re.sub(r'#include "__native_internal.*', lambda line: line[0] + PROLOGUE, text, count=1))
 
-    def hinted(definition: re.Match[str]) -> str:
-        if INLINED.fullmatch(definition[1]):
-            return f"inline __attribute__((always_inline)) {definition[0]}"
-        if GLUE.fullmatch(definition[1]):
-            return f'__attribute__((optimize("O0"))) {definition[0]}'
-        return definition[0]
 
-    source.write_text(re.sub(r"(?m)^(?=\w)[\w *]*?\b(\w+)\([^;\n]*\)\s\{$", hinted, source.read_text()))
+def hinted(definition: re.Match[str]) -> str:
+    line, name = definition[0], definition[1]
+    if name in ADDRESSES:
+        line += f" __builtin_prefetch({ADDRESSES[name]} + cpy_r_index);"
+    if INLINED.fullmatch(name):
+        return f"inline __attribute__((always_inline)) {line}"
+    return f'__attribute__((optimize("O0"))) {line}' if GLUE.fullmatch(name) else line
+
+
+def prefetching(call: re.Match[str]) -> str:
+    offsets = [*range(0, int(call["size"]) - 1, 64), int(call["size"]) - 1]
+    prefetches = "".join(f"__builtin_prefetch((char *){call['thing']} + {offset}); " for offset in offsets)
+    return f"{prefetches}{call['between']}{call['result']} = 1;"
 
 
 def extensions() -> list[Extension]:
@@ -60,6 +105,7 @@ def extensions() -> list[Extension]:
     )
     if level != "0" and sys.platform == "linux":
         add_hints(next(Path(source) for source in compiled[0].sources if "__native" in source))
+        compiled[0].extra_compile_args = [*compiled[0].extra_compile_args, *FLAGS]
     return [Extension("crossbook.transport._ring", [str(PACKAGE / "transport/_ring.c")]), *compiled]
 
 

@@ -13,7 +13,7 @@ from .commands import Command
 from .documents import encode_document
 from .errors import InputError
 from .operations import Holidays
-from .records import HEADER_SIZE, MAX_RECORD_SIZE, copy_words, head, int64, padded, pair, size_of, write_padded
+from .records import HEADER_SIZE, MAX_RECORD_SIZE, copy_words, head, int64, pad, padded, pair, size_of, write_padded
 from .references import References
 from .ticket import Ticket
 
@@ -129,8 +129,8 @@ class CommandWriter:
     def _order(self, kind: i64, aux: i64, ticket: Ticket, old_ref: i64) -> i64:
         out = self._out
         has_terms = ticket.flags & HAS_TERMS != 0
-        texts = ticket.id + ticket.account + ticket.memo if len(ticket.account) or len(ticket.memo) else ticket.id
-        size = padded(len(texts)) + (layout.TERMS_END if has_terms else layout.ENTER_SIZE)
+        texts = i64(len(ticket.id)) + i64(len(ticket.account)) + i64(len(ticket.memo))
+        size = padded(texts) + (layout.TERMS_END if has_terms else layout.ENTER_SIZE)
         self._start(size, kind, aux, ticket.locate, ticket.session)
         ref = ticket.ref or self._new_ref()
         self._write_order(ref, ticket.price, ticket.qty)
@@ -140,8 +140,13 @@ class CommandWriter:
         write_i64_le(out, old_ref)
         if has_terms:
             self._write_terms(ticket)
-        if len(texts):
-            write_padded(out, texts)
+        if len(ticket.id):
+            out.write(ticket.id)
+        if len(ticket.account):
+            out.write(ticket.account)
+        if len(ticket.memo):
+            out.write(ticket.memo)
+        pad(out)
         return ref
 
     def _new_ref(self) -> i64:

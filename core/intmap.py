@@ -5,7 +5,11 @@ from typing import Final, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
+from .prefetch import prefetch_word
+
 _FIRST_SLOTS: Final = 16
+#: A table under this size is kept a quarter full, so that few keys have to probe.
+_SPARSE_SLOTS: Final = 1 << 16
 
 
 @final
@@ -18,20 +22,25 @@ class IntMap:
         self._cells = vec[i64]([0] * (2 * _FIRST_SLOTS))  # key, value, key, value...
 
     def get(self, key: i64) -> i64:
-        return self._cells[2 * self._slot(key) + 1]
+        cells = self._cells
+        return cells[2 * _slot(cells, self._mask, key) + 1]
+
+    def expect(self, key: i64) -> None:
+        prefetch_word(self._cells, 2 * (_scatter(key) & self._mask))
 
     def put(self, key: i64, value: i64) -> None:
-        slot = self._slot(key)
-        self._cells[2 * slot + 1] = value
-        if self._cells[2 * slot] == 0:
-            self._cells[2 * slot] = key
+        cells = self._cells
+        slot = _slot(cells, self._mask, key)
+        cells[2 * slot + 1] = value
+        if cells[2 * slot] == 0:
+            cells[2 * slot] = key
             self.count += 1
-            if 2 * self.count > self._mask:
+            if (4 if self._mask < _SPARSE_SLOTS else 2) * self.count > self._mask:
                 self._grow()
 
     def pop(self, key: i64) -> i64:
         cells, mask = self._cells, self._mask
-        hole = self._slot(key)
+        hole = _slot(cells, mask, key)
         value = cells[2 * hole + 1]
         if value == 0:
             return 0
@@ -53,13 +62,6 @@ class IntMap:
         cells = self._cells
         return [(cells[at], cells[at + 1]) for at in range(0, len(cells), 2) if cells[at]]
 
-    def _slot(self, key: i64) -> i64:
-        cells, mask = self._cells, self._mask
-        slot = _scatter(key) & mask
-        while cells[2 * slot] != key and cells[2 * slot] != 0:
-            slot = (slot + 1) & mask
-        return slot
-
     def _grow(self) -> None:
         old = self._cells
         self._mask = 2 * self._mask + 1
@@ -67,10 +69,17 @@ class IntMap:
         at: i64 = 0
         while at < len(old):
             if old[at]:
-                slot = self._slot(old[at])
+                slot = _slot(self._cells, self._mask, old[at])
                 self._cells[2 * slot] = old[at]
                 self._cells[2 * slot + 1] = old[at + 1]
             at += 2
+
+
+def _slot(cells: vec[i64], mask: i64, key: i64) -> i64:
+    slot = _scatter(key) & mask
+    while cells[2 * slot] != key and cells[2 * slot] != 0:
+        slot = (slot + 1) & mask
+    return slot
 
 
 def _scatter(key: i64) -> i64:

@@ -68,6 +68,22 @@ def int64(batch: bytes, at: i64) -> i64:
     return read_i64_le(batch, at)
 
 
+def kind_set(*kinds: int) -> i64:
+    """A bit for each."""
+    return sum(1 << kind for kind in kinds)
+
+
+def kinds_in(batch: bytes) -> i64:
+    """As a `kind_set`."""
+    kinds: i64 = 0
+    at: i64 = 0
+    while at < len(batch):
+        first = int64(batch, at)
+        kinds |= i64(1) << (first >> 16 & 0xFF)
+        at += (first & 0xFFFF) << 3
+    return kinds
+
+
 def each_record(batch: bytes) -> Iterator[bytes]:
     """Copies of the records, for what is not on the per-message path."""
     at: i64 = 0
@@ -93,7 +109,13 @@ def padded(size: i64) -> i64:
 
 def write_padded(out: BytesWriter, data: bytes) -> None:
     out.write(data)
-    out.write(_PADDING[-len(data) & 7])
+    pad(out)
+
+
+def pad(out: BytesWriter) -> None:
+    """Fills the last word."""
+    while len(out) & 7:
+        out.append(0)
 
 
 def copy_words(out: BytesWriter, batch: bytes, start: i64, end: i64) -> None:
@@ -113,6 +135,3 @@ def unpack_text(packed: i64) -> str:
 
 def is_packable(text: str, width: i64 = 8) -> bool:
     return 0 < len(text) <= width and text.isascii() and text.isprintable() and " " not in text
-
-
-_PADDING: Final = [bytes(size) for size in range(8)]

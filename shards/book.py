@@ -67,14 +67,21 @@ class Side(Ladder):
 @final
 class Book:
     def __init__(self, context: Context, locate: i64, security: Security) -> None:
-        self.context = context
+        # What every order touches comes first, to share cache lines.
         self.out = context.out
         self.orders = context.orders
         self.locate = locate
-        self.security = security
-        self.round_lot: i64 = security.round_lot
         self.bids = Side(1)
         self.asks = Side(-1)
+        self.stamps: i64 = 0
+        self.trading = context.phase != CLOSED  # open and not halted
+        self.overnight = False  # market data holds no orders between one day and the next
+        self.short_test = False
+        self.unsettled = False  # says to look for work for `settling`
+        self.indicator_is_current = False
+        self.context = context
+        self.security = security
+        self.round_lot: i64 = security.round_lot
         self.sides = [self.bids, self.asks]
         #: Orders that are alive but off the book, by reference.
         self.held: dict[int, Order] = {}
@@ -83,13 +90,10 @@ class Book:
         self.suspended: list[bytes] = []
         self.market_makers: set[int] = set()
         self.timers: list[tuple[int, int, int]] = []  # a heap of time, kind and subject
-        self.stamps: i64 = 0
         self.serial: i64 = 0  # counts derived references and random draws
         # The day
         self.phase = context.phase
         self.halt: HaltState | None = None
-        self.trading = context.phase != CLOSED  # open and not halted
-        self.overnight = False  # market data holds no orders between one day and the next
         # Today's last sale: the consolidated one, our own, and our own in market hours.
         self.last_sale: i64 = 0
         self.last_execution: i64 = 0
@@ -101,21 +105,18 @@ class Book:
         self.pause_rate: i64 = 0  # 0 outside the hours of pauses
         # The short-sale price test
         self.trigger_price: i64 = 0
-        self.short_test = False
         self.short_test_until: i64 = 0  # the last day of the Short Sale Period
         self.short_test_carried = False  # an earlier day triggered it too
         self.triggers: i64 = 0  # today's standing sales at the Trigger Price
-        # Work for `settling`. None of it outlasts a command, apart from the flag that says to look.
-        self.unsettled = False
+        # Work for `settling`. None of it outlasts a command.
         self.drained: list[Order] = []
         self.prints: list[int] = []
         self.review_all = False
         self.away_moved = False
         self.pause_due = False
         self.tickets: i64 = 0
-        #: The last indicator, for as long as nothing changes.
+        #: The last indicator, for as long as `indicator_is_current`.
         self.indicator: Imbalance | None = None
-        self.indicator_is_current = False
 
     def own(self, order: Order) -> Side:
         return self.bids if order.side == BUY else self.asks

@@ -14,7 +14,6 @@ from .book import EXPIRY, Book
 from .keys import NO_QUOTE, price_of
 from .listing_auctions import auction_ahead
 from .order import PEGGED, REROUTES, SELECTIVE, SWEEPING, UNDISPLAYED, Order
-from .order_reader import read_order
 from .placement import work
 from .pricing import UNPRICEABLE, collar_key, is_collared, wanted_key, why_unpriceable
 from .rulebook import units
@@ -23,13 +22,12 @@ from .trip import Trip
 from .validation import field_refusal, is_undisplayed, terms_refusal
 from .windows import describe_window, entry_refusal
 
-_NEEDS_CHECKS: Final = (
+_NEEDS_CHECKS: Final[i64] = (
     codes.HAS_TERMS | codes.ATTRIBUTABLE | codes.ISO | codes.QUOTE | codes.REFRESH | codes.CONFIRM | codes.HISTORY
 )
 
 
-def enter(book: Book, batch: bytes, at: i64) -> None:
-    order = read_order(batch, at)
+def enter(book: Book, order: Order) -> None:
     if is_ordinary(book, order):
         book.out.accepted(order.session, order.ref, price_of(order.limit), order.leaves)
         start_ordinary(book, order)

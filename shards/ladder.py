@@ -6,14 +6,20 @@ from librt.vecs import vec
 from mypy_extensions import i64, mypyc_attr
 from sortedcontainers import SortedDict
 
+from ..core.prefetch import prefetch
+from ..core.price import CENT, DOLLAR
 from .keys import NO_QUOTE, UNBOUNDED
-from .order import PEGGED, Order, by_stamp
+from .order import LEVEL_BYTES, LINKS_BYTES, ORDER_BYTES, PEGGED, Order, by_stamp
 
 #: An emptied level is kept, because its price is likely to be used again. These two bound the cost.
 _GAP_LEVELS: Final = 32
 _SPARE_LEVELS: Final = 512
-#: A new level finds its place by walking at most so far from the best, or else from a signpost.
+#: A new level finds its place from one within so many ticks above it,
+_NEAR_TICKS: Final = 48
+#: or else by walking at most so far from the best, or else from a signpost.
 _NEAR_LEVELS: Final = 48
+#: A table under this size grows fourfold, since growing touches every level.
+_SMALL_TABLE: Final = 256
 
 
 @final
@@ -96,7 +102,7 @@ class Ladder:
 
     def link(self, entry: Order) -> None:
         """Puts an entry last among its kind at its key."""
-        level = self._level(entry.key)
+        level = entry.level = self._level(entry.key)
         if entry.key >= self.watched_from:
             self.stirred = True
         level.append(entry)
@@ -108,7 +114,8 @@ class Ladder:
 
     def shrink(self, entry: Order, qty: i64) -> None:
         """Takes shares from an entry. With its last share it leaves the ladder."""
-        level = self._level(entry.key)
+        level = entry.level
+        assert level is not None, "the entry is in no queue"
         if entry.key >= self.watched_from:
             self.stirred = True
         if entry.display:
@@ -116,8 +123,31 @@ class Ladder:
         entry.qty -= qty
         if entry.qty == 0:
             level.remove(entry)
+            entry.level = None
             if level.first is None and entry.key == self.top:
                 self._find_best()
+
+    def expect_level(self, key: i64) -> None:
+        slot = _scatter(key) & self._mask
+        prefetch(self._slots[slot], LEVEL_BYTES)
+
+    def expect_queue(self, key: i64) -> None:
+        """Asks for the end of the key's queue, or for the level that a new one will find its place from."""
+        slot = _scatter(key) & self._mask
+        level = self._slots[slot]
+        if level is not None:
+            prefetch(level.last_displayed, LINKS_BYTES)
+            return
+        slots, mask = self._slots, self._mask
+        for above in range(slot + 1, slot + _NEAR_TICKS):
+            if slots[above & mask] is not None:
+                prefetch(slots[above & mask], LEVEL_BYTES)
+                return
+
+    def expect_first(self) -> None:
+        level = self.best
+        if level is not None:
+            prefetch(level.first, ORDER_BYTES)
 
     def quote(self, least: i64, with_pegs: bool) -> i64:
         """The best key at which at least so many shares are displayed."""
@@ -162,7 +192,8 @@ class Ladder:
             level.pegged += qty
 
     def _level(self, key: i64) -> Level:
-        level = self._slots[_scatter(key) & self._mask]
+        slot = _scatter(key) & self._mask
+        level = self._slots[slot]
         while level is not None:
             if level.key == key:
                 return level
@@ -175,7 +206,7 @@ class Ladder:
                 self._drop_if_empty(each)
             self._prune_at = 2 * self._size + _SPARE_LEVELS
         level = Level(key)
-        worse = _next_worse(self._floor if self.best is None else self.best, key, _NEAR_LEVELS)
+        worse = _next_worse(self._level_near(key), key, _NEAR_LEVELS)
         if worse is None:
             worse = self._next_worse_by_signpost(level)
         better = worse.better
@@ -186,11 +217,20 @@ class Ladder:
         if 2 * self._size <= self._mask:
             self._index(level)
         else:
-            self._mask = 2 * self._mask + 1
+            self._mask = 4 * self._mask + 3 if self._mask < _SMALL_TABLE else 2 * self._mask + 1
             self._slots = vec[Level | None]([None] * (self._mask + 1))
             for each in self._all_levels():
                 self._index(each)
         return level
+
+    def _level_near(self, key: i64) -> Level:
+        slots, mask, slot = self._slots, self._mask, _scatter(key)
+        if key < self.top:
+            for above in range(slot + 1, slot + _NEAR_TICKS):
+                level = slots[above & mask]
+                if level is not None and 0 < level.key - key <= _NEAR_TICKS * CENT:
+                    return level
+        return self._floor if self.best is None else self.best
 
     def _next_worse_by_signpost(self, level: Level) -> Level:
         if self._signposts is None:
@@ -261,5 +301,5 @@ def _next_worse(level: Level, key: i64, most_steps: i64) -> Level | None:
 
 
 def _scatter(key: i64) -> i64:
-    # An odd multiple of the price in cents, so that neighbouring ticks never share a slot.
-    return (key >> 2) + (key << 5)
+    # A little over the number of ticks, so that neighbouring prices have neighbouring slots.
+    return key if -DOLLAR < key < DOLLAR else key * 41 >> 12

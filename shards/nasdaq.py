@@ -13,6 +13,7 @@ from .book import EXPIRY, Book
 from .children import withdraw
 from .market import Market
 from .order import RESTING, SUSPENDED
+from .order_reader import read_order
 from .settling import settle
 from .watching import watch
 
@@ -21,7 +22,7 @@ from .watching import watch
 class Nasdaq(Market):
     def on_order(self, book: Book, kind: i64, batch: bytes, at: i64) -> None:
         if kind == layout.ENTER:
-            entry.enter(book, batch, at)
+            entry.enter(book, read_order(batch, at))
         elif kind == layout.CANCEL:
             amending.cancel_shares(book, batch, at)
         elif kind == layout.REPLACE:

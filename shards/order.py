@@ -1,12 +1,15 @@
 """An order inside a shard."""
 
-from typing import Final, final
+from typing import TYPE_CHECKING, Final, final
 
 from mypy_extensions import i64, mypyc_attr
 
 from ..core.codes import BUY, HAS_TERMS, MIOC, SIOC
 from .keys import UNBOUNDED
 from .trip import Trip
+
+if TYPE_CHECKING:
+    from .ladder import Level
 
 # Where an order is
 WORKING: Final = 0  # being handled, and nowhere else
@@ -36,6 +39,11 @@ PEGGED_TO_SALE: Final = 1 << 23
 SUSPENDED: Final = 1 << 24
 #: Routes again when an away market locks or crosses it.
 REROUTES: Final = 1 << 25
+
+# For `prefetch`: all of an order, the part that its neighbours touch, and a level
+ORDER_BYTES: Final = 216
+LINKS_BYTES: Final = 56
+LEVEL_BYTES: Final = 96
 
 
 @final
@@ -86,6 +94,7 @@ class Order:
         self.behind: Order | None = None
         self.chain: Order | None = None  # in the order table
         self.locate: i64 = 0
+        self.level: Level | None = None  # the one that it is in
         self.side = side
         self.leaves = qty  # all its open shares
         self.qty = qty  # those in this entry: not in its slices, and not away
@@ -104,6 +113,16 @@ class Order:
         self.session: i64 = 0
         self.terms = NO_TERMS
         self.owner: Order | None = None
+
+    def renewed(self, ref: i64, side: i64, qty: i64, limit: i64) -> "Order":
+        """Makes a spare order like a new one, but for the fields that every reader of records sets."""
+        self.ref = ref
+        self.side = side
+        self.leaves = self.qty = qty
+        self.limit = limit
+        self.done = self.key = self.display = self.shown_ref = self.stamp = self.expires = 0
+        self.state = WORKING
+        return self
 
     def sign(self) -> i64:
         return 1 if self.side == BUY else -1

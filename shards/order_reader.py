@@ -14,10 +14,11 @@ from .order import ENTRY_FLAGS, Order, Terms
 BAD_KEY: Final = 0
 
 
-def read_order(batch: bytes, at: i64) -> Order:
+def read_order(batch: bytes, at: i64, spare: Order | None = None) -> Order:
     first, codes_word = int64(batch, at), int64(batch, at + layout.MPID)
     side = codes_word >> 32 & 0xFF
-    order = Order(int64(batch, at + REF), side, int32(batch, at + QTY), limit_key(side, int32(batch, at + PRICE)))
+    limit = limit_key(side, int32(batch, at + PRICE))
+    order = _new_order(spare, int64(batch, at + REF), side, int32(batch, at + QTY), limit)
     order.locate = first >> 32 & 0xFFFF
     order.session = first >> 48
     order.mpid = codes_word & 0xFFFFFFFF
@@ -29,11 +30,11 @@ def read_order(batch: bytes, at: i64) -> Order:
     return order
 
 
-def read_successor(old: Order, batch: bytes, at: i64) -> Order:
+def read_successor(old: Order, batch: bytes, at: i64, spare: Order | None = None) -> Order:
     """The order that a REPLACE asks for when it gives only a price and a size."""
     price, qty = int32(batch, at + PRICE), int32(batch, at + QTY)
     limit = limit_key(old.side, price) if price else old.limit
-    order = Order(int64(batch, at + REF), old.side, old.leaves if qty == -1 else qty, limit)
+    order = _new_order(spare, int64(batch, at + REF), old.side, old.leaves if qty == -1 else qty, limit)
     order.locate = old.locate
     order.session = old.session
     order.mpid = old.mpid
@@ -49,6 +50,10 @@ def limit_key(side: i64, price: i64) -> i64:
     if price <= 0:
         return BAD_KEY if price else UNBOUNDED
     return price if side == codes.BUY else -price
+
+
+def _new_order(spare: Order | None, ref: i64, side: i64, qty: i64, limit: i64) -> Order:
+    return Order(ref, side, qty, limit) if spare is None else spare.renewed(ref, side, qty, limit)
 
 
 def _read_terms(batch: bytes, at: i64, side: i64) -> Terms:

@@ -4,6 +4,7 @@ from heapq import heappop
 from importlib import import_module
 from typing import final
 
+from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from ..core import command_layout as layout
@@ -11,10 +12,11 @@ from ..core import event_layout, events, operations, reasons
 from ..core.clock import NEVER, format_time
 from ..core.commands import Command, ShowBook
 from ..core.documents import decode_action, decode_event, tag_of
+from ..core.prefetch import WORTH_PREFETCHING
 from ..core.price import to_price
 from ..core.records import AUX, PRICE, QTY, REF, SEQ, SESSION, TIME, int32, int64, uint8, uint16, unpack_text
 from ..core.routing_operations import Announce
-from . import schedule
+from . import express, schedule
 from .book import Book
 from .book_rows import write_book
 from .context import Context
@@ -22,6 +24,7 @@ from .market import Market
 from .nasdaq import Nasdaq
 from .nbbo import record_away_quote, refresh_away
 from .router_actions import FOR_ROUTER, act_for_router
+from .scout import Scout
 
 
 @final
@@ -32,7 +35,9 @@ class Shard:
         self.context = Context(speaker)
         self.out = self.context.out
         self.market: Market = Nasdaq(self.context)
-        self.books: list[Book | None] = [None]  # by locate
+        self.has_express = True  # the older markets have none
+        self.books = vec[Book | None]([None])  # by locate
+        self._scout = Scout(self.context.orders)
 
     @property
     def next_due(self) -> i64:
@@ -42,20 +47,24 @@ class Shard:
         return min(step, context.alarms[0][0]) if context.alarms else step
 
     def process(self, batch: bytes) -> bytes:
-        out, books = self.out, self.books
+        out = self.out
         at: i64 = 0
+        scouted = i64(0) if len(batch) >= WORTH_PREFETCHING else i64(-1)
         while at < len(batch):
+            if at == scouted:
+                scouted = self._scout.run_ahead(self.books, batch, at)
             first = int64(batch, at)
             kind, locate = first >> 16 & 0xFF, first >> 32 & 0xFFFF
             out.seq = int64(batch, at + SEQ)
             out.time = int64(batch, at + TIME)
             out.locate = locate
-            book = books[locate] if locate < len(books) else None
+            book = self.books[locate] if locate < len(self.books) else None
             if book is None or layout.REFUSE <= kind <= layout.LAST_SALE:
                 self._process_other(book, kind, batch, at)
             else:
                 book.indicator_is_current = False
-                self.market.on_order(book, kind, batch, at)
+                if not (self.has_express and express.carry_out(book, kind, batch, at)):
+                    self.market.on_order(book, kind, batch, at)
                 if book.needs_settling():
                     self.market.settle(book)
             at += (first & 0xFFFF) << 3
@@ -68,7 +77,7 @@ class Shard:
             for side in book.sides:
                 side.clear()
                 side.supplemental.clear()
-        self.books.clear()
+        self.books = vec[Book | None]()
 
     def configure(self, configuration: operations.Configure) -> None:
         context = self.context
@@ -76,11 +85,12 @@ class Shard:
             assert not self.listed(), "a log cannot change its market"
             name = configuration.market
             self.market = import_module(f"{__package__}.{name}.market").build(context)
+            self.has_express = False
         context.configure(configuration)
 
     def add_book(self, locate: i64, security: operations.Security) -> Book:
         while len(self.books) <= locate:
-            self.books.append(None)
+            self.books = append(self.books, None)
         book = self.books[locate] = Book(self.context, locate, security)
         return book
 
@@ -200,7 +210,7 @@ class Shard:
             while alarm_time == out.time and context.alarms and context.alarms[0][0] <= alarm_time:
                 due.add(heappop(context.alarms)[1])
             steps = self._begin_steps()
-            for each in self.books if steps else [self.books[locate] for locate in sorted(due)]:
+            for each in self.listed() if steps else [self.books[locate] for locate in sorted(due)]:
                 if each is not None:
                     self._wake(each, steps, each.locate in due)
 
