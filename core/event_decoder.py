@@ -1,5 +1,6 @@
 """Turns binary events into the typed ones that users see. Market data is left out."""
 
+from collections.abc import Callable
 from decimal import Decimal
 from typing import Final, final
 
@@ -13,9 +14,10 @@ from .command_layout import body
 from .directory import Directory
 from .documents import decode_action, decode_event
 from .events import Event
+from .intmap import IntMap
 from .names import OrderNames
 from .price import dollars, fee_dollars
-from .reasons import REASONS, UNKNOWN_ORDER
+from .reasons import REASONS, UNKNOWN_ORDER, USER_REQUEST
 from .records import AUX, LOCATE, PRICE, QTY, REF, SEQ, TIME, int32, int64, kind_of, size_of, uint8, uint16, unpack_text
 
 _OUR_VENUE: Final = "NASDAQ"
@@ -25,10 +27,10 @@ _POSTED: Final = events.Posted
 _EXECUTED: Final = events.Executed
 _CANCELLED: Final = events.Cancelled
 _REPLACED: Final = events.Replaced
+_LIQUIDITIES: Final = codes.LIQUIDITIES
+_AT_REQUEST: Final = REASONS[USER_REQUEST]
 
 _CACHE_SIZE: Final = 50_000
-_PRICES: Final[dict[int, Decimal]] = {}
-_FEES: Final[dict[int, Decimal]] = {}
 
 
 @final
@@ -38,6 +40,7 @@ class EventDecoder:
     def __init__(self, directory: Directory, names: OrderNames) -> None:
         self._directory = directory
         self._names = names
+        self._prices, self._fees = _Amounts(dollars), _Amounts(fee_dollars)
         self._time: i64 = -1
         self._time_text = ""
         self._modifier: str | None = None  # of the last trade
@@ -75,13 +78,14 @@ class EventDecoder:
         if kind == layout.ACCEPTED:
             return _ACCEPTED(time, symbol, id)
         if kind == layout.POSTED:
-            return _posted(time, symbol, id, batch, at)
+            return self._posted(time, symbol, id, batch, at)
         if kind == layout.EXECUTED or kind == layout.CANCELLED:
             if uint8(batch, at + AUX) & layout.FINAL:
                 self._names.finish(ref, id)
             if kind == layout.EXECUTED:
-                return _executed(time, symbol, id, self._modifier, batch, at)
-            cause = REASONS[int32(batch, at + layout.REASON)]
+                return self._executed(time, symbol, id, batch, at)
+            reason = int32(batch, at + layout.REASON)
+            cause = _AT_REQUEST if reason == USER_REQUEST else REASONS[reason]
             qty, leaves = int32(batch, at + QTY), int32(batch, at + layout.LEAVES)
             return _CANCELLED(time, symbol, id, qty, leaves, cause.rule, cause.code)
         if kind == layout.REPLACED:
@@ -98,7 +102,7 @@ class EventDecoder:
             return self._notice(kind, time, symbol, id, batch, at)
         if kind == layout.ROUTED or kind == layout.RETURNED:
             cause, venue = REASONS[int32(batch, at + layout.REASON)], unpack_text(int64(batch, at + layout.VENUE))
-            qty, price = int32(batch, at + QTY), _optional_price(int32(batch, at + PRICE))
+            qty, price = int32(batch, at + QTY), self._optional_price(int32(batch, at + PRICE))
             if kind == layout.RETURNED:
                 return events.Returned(time, symbol, id, venue, qty, price, cause.rule, cause.code)
             iso = uint8(batch, at + layout.CHILD_ISO) != 0
@@ -108,7 +112,7 @@ class EventDecoder:
         if kind == layout.BOOK_ROW:
             ranked, display = int32(batch, at + PRICE), int32(batch, at + layout.DISPLAY_PRICE)
             qty, shown = int32(batch, at + QTY), int32(batch, at + layout.DISPLAY_QTY)
-            row = events.BookOrder(id, _optional_price(ranked), _optional_price(display), qty, shown)
+            row = events.BookOrder(id, self._optional_price(ranked), self._optional_price(display), qty, shown)
             self._rows[uint8(batch, at + AUX)].append(row)
         elif kind == layout.BOOK_END:
             bids, asks, held = self._rows
@@ -142,44 +146,44 @@ class EventDecoder:
             self._names.finish(ref, self._names.id_of(ref))
         return structs.replace(event, id=self._names.id_of(ref)) if ref and hasattr(event, "id") else event
 
+    def _posted(self, time: str, symbol: str | None, id: str, batch: bytes, at: i64) -> Event:
+        ranked, display = int32(batch, at + PRICE), int32(batch, at + layout.DISPLAY_PRICE)
+        price = self._prices.of(ranked)
+        display_price = price if display == ranked else self._optional_price(display)
+        qty, shown = int32(batch, at + QTY), int32(batch, at + layout.DISPLAY_QTY)
+        reason = int32(batch, at + layout.REASON)
+        if not reason:
+            return _POSTED(time, symbol, id, price, display_price, qty, shown, None, None)
+        return _POSTED(time, symbol, id, price, display_price, qty, shown, REASONS[reason].rule, REASONS[reason].code)
 
-def _posted(time: str, symbol: str | None, id: str, batch: bytes, at: i64) -> Event:
-    ranked, display = int32(batch, at + PRICE), int32(batch, at + layout.DISPLAY_PRICE)
-    price = _price(ranked)
-    display_price = price if display == ranked else _optional_price(display)
-    qty, shown = int32(batch, at + QTY), int32(batch, at + layout.DISPLAY_QTY)
-    reason = int32(batch, at + layout.REASON)
-    if not reason:
-        return _POSTED(time, symbol, id, price, display_price, qty, shown)
-    return _POSTED(time, symbol, id, price, display_price, qty, shown, REASONS[reason].rule, REASONS[reason].code)
+    def _executed(self, time: str, symbol: str | None, id: str, batch: bytes, at: i64) -> Event:
+        price, fee = self._prices.of(int32(batch, at + PRICE)), self._fees.of(int64(batch, at + layout.FEE))
+        qty, leaves = int32(batch, at + QTY), int32(batch, at + layout.LEAVES)
+        liquidity, venue = _LIQUIDITIES[int32(batch, at + layout.LIQUIDITY)], int64(batch, at + layout.VENUE)
+        if venue:
+            return _EXECUTED(time, symbol, id, price, qty, unpack_text(venue), None, liquidity, fee, leaves)
+        match = int64(batch, at + layout.MATCH)
+        return _EXECUTED(time, symbol, id, price, qty, _OUR_VENUE, match, liquidity, fee, leaves, self._modifier)
 
-
-def _executed(time: str, symbol: str | None, id: str, modifier: str | None, batch: bytes, at: i64) -> Event:
-    price, qty, leaves = _price(int32(batch, at + PRICE)), int32(batch, at + QTY), int32(batch, at + layout.LEAVES)
-    liquidity, fee = codes.LIQUIDITIES[int32(batch, at + layout.LIQUIDITY)], _fee(int64(batch, at + layout.FEE))
-    venue = int64(batch, at + layout.VENUE)
-    if venue:
-        return _EXECUTED(time, symbol, id, price, qty, unpack_text(venue), None, liquidity, fee, leaves)
-    match = int64(batch, at + layout.MATCH)
-    return _EXECUTED(time, symbol, id, price, qty, _OUR_VENUE, match, liquidity, fee, leaves, modifier)
-
-
-def _optional_price(price: i64) -> Decimal | None:
-    return _price(price) if price else None
+    def _optional_price(self, price: i64) -> Decimal | None:
+        return self._prices.of(price) if price else None
 
 
-def _price(price: i64) -> Decimal:
-    known = _PRICES.get(price)
-    return _remember(_PRICES, price, dollars(price)) if known is None else known
+@final
+class _Amounts:
+    """The decimals that have been made, by their integers."""
 
+    def __init__(self, make: Callable[[i64], Decimal]) -> None:
+        self._make = make
+        self._amounts = [make(0)]
+        self._places = IntMap()
 
-def _fee(fee: i64) -> Decimal:
-    known = _FEES.get(fee)
-    return _remember(_FEES, fee, fee_dollars(fee)) if known is None else known
-
-
-def _remember(cache: dict[int, Decimal], units: i64, amount: Decimal) -> Decimal:
-    if len(cache) > _CACHE_SIZE:
-        cache.clear()
-    cache[units] = amount
-    return amount
+    def of(self, units: i64) -> Decimal:
+        place = self._places.get(units)
+        if units and not place:
+            if len(self._amounts) > _CACHE_SIZE:
+                self._amounts, self._places = self._amounts[:1], IntMap()
+            place = len(self._amounts)
+            self._amounts.append(self._make(units))
+            self._places.put(units, place)
+        return self._amounts[place]

@@ -12,7 +12,7 @@ from mypy_extensions import i64
 
 from . import codes
 from .errors import InputError
-from .price import to_price
+from .price import DOLLAR, MAX_PRICE, to_price
 from .records import is_packable, pack_text
 
 MAX_TEXT_BYTES: Final = 255
@@ -62,6 +62,11 @@ def optional_shares(field: str, value: Any) -> i64:
 
 
 def price(value: Any) -> i64:
+    if isinstance(value, float):
+        amount: float = value
+        units = i64(amount * DOLLAR + 0.5) if 0 < amount * DOLLAR <= MAX_PRICE else i64(0)
+        if units and float(units) / DOLLAR == amount:
+            return units
     try:
         known = _PRICES.get(value)
     except TypeError:

@@ -2,16 +2,56 @@
 
 from typing import Final, final
 
+from librt.vecs import append, vec
 from msgspec import msgpack
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from . import command_layout as layout
 from .documents import decode_action
+from .prefetch import prefetch
 from .records import LOCATE, REF, int64, kind_of, size_of, uint16
+from .ref_table import Numbered, RefTable
 
 _SNAPSHOT_VERSION: Final = 1
 #: A request can cross with its order's last fill, so the names of so many finished orders are kept for the answer.
-_FINISHED_KEPT: Final = 512
+_FINISHED_KEPT: Final = 1024
+
+
+@final
+@mypyc_attr(acyclic=True, free_list_len=1)
+class _Name(Numbered):
+    def __init__(self, ref: i64, id: str, locate: i64) -> None:
+        super().__init__(ref)
+        self.id = id
+        self.locate = locate
+
+
+@final
+class _Past:
+    """The names of the orders that finished last, in a ring. Few are ever asked for, so it has no index."""
+
+    def __init__(self) -> None:
+        self._refs = vec[i64]([0] * _FINISHED_KEPT)
+        self._ids = vec[str]([""] * _FINISHED_KEPT)
+        self._count: i64 = 0
+
+    def add(self, ref: i64, id: str) -> None:
+        place, following = self._count % _FINISHED_KEPT, (self._count + 1) % _FINISHED_KEPT
+        self._refs[place], self._ids[place] = ref, id
+        self._count += 1
+        prefetch(self._ids[following], 1)
+
+    def get(self, ref: i64) -> str | None:
+        refs = self._refs
+        for place in range(min(self._count, i64(_FINISHED_KEPT))):
+            if refs[place] == ref:
+                return self._ids[place]
+        return None
+
+    def all(self) -> list[tuple[int, str]]:
+        """Oldest first."""
+        places = [number % _FINISHED_KEPT for number in range(max(0, int(self._count) - _FINISHED_KEPT), self._count)]
+        return [(self._refs[place], self._ids[place]) for place in places]
 
 
 @final
@@ -19,53 +59,48 @@ class OrderNames:
     """An id may be used again once its order is finished."""
 
     def __init__(self) -> None:
-        self._live: dict[str, int] = {}  # the reference, shifted, and the locate
-        self._ids: dict[int, str] = {}
-        self._finished: list[int] = []
-        # Most events are about the order of the last command, and these spare a look-up.
-        self._last_ref: i64 = -1
-        self._last_id = ""
+        self._live: dict[str, _Name] = {}
+        self._known: RefTable[_Name] = RefTable()
+        self._finished = vec[i64]()  # the first so many have finished since the last `tidy`
+        self._finished_count: i64 = 0
+        self._past = _Past()
 
     def add(self, ref: i64, id: str, locate: i64) -> None:
-        self._live[id] = ref << 16 | locate
-        self._ids[ref] = self._last_id = id
-        self._last_ref = ref
+        self._live[id] = self._name(ref, id, locate)
 
     def mention(self, ref: i64, id: str) -> None:
         """Names something that is not an order, such as a refusal, for long enough to report it."""
-        if id and ref not in self._ids:
-            self._ids[ref] = id
-            self._finished.append(ref)
+        if id and not self.knows(ref):
+            self._name(ref, id, 0)
+            self._retire(ref)
 
     def find(self, id: str) -> tuple[i64, i64]:
         """A live order's reference and locate, or zeros."""
-        packed: i64 = self._live.get(id, 0)
-        if packed:
-            self._last_ref, self._last_id = packed >> 16, id
-        return packed >> 16, packed & 0xFFFF
+        name = self._live.get(id)
+        return (i64(0), i64(0)) if name is None else (name.ref, name.locate)
 
     def id_of(self, ref: i64) -> str:
-        if ref == self._last_ref:
-            return self._last_id
-        id = self._ids.get(ref)
-        return f"#{ref}" if id is None else id
+        name = self._known.get(ref)
+        return (self._past.get(ref) or f"#{ref}") if name is None else name.id
 
     def knows(self, ref: i64) -> bool:
-        return ref in self._ids
+        return self._known.get(ref) is not None or self._past.get(ref) is not None
 
     def finish(self, ref: i64, id: str) -> None:
-        packed: i64 = self._live.get(id, 0)
-        if packed >> 16 == ref:
+        name = self._live.get(id)
+        if name is not None and name.ref == ref:
             del self._live[id]
-        self._finished.append(ref)
+        self._retire(ref)
 
     def tidy(self) -> None:
         """Call it between batches."""
-        if len(self._finished) > 2 * _FINISHED_KEPT:
-            for ref in self._finished[:-_FINISHED_KEPT]:
-                if ref in self._ids:
-                    del self._ids[ref]
-            del self._finished[:-_FINISHED_KEPT]
+        for number in range(self._finished_count):
+            ref = self._finished[number]
+            name = self._known.get(ref)
+            if name is not None:
+                self._known.remove(name)
+                self._past.add(ref, name.id)
+        self._finished_count = 0
 
     def recall(self, commands: bytes) -> None:
         """Learns the names in a batch of commands."""
@@ -86,12 +121,34 @@ class OrderNames:
 
     def name_action(self, ref: i64, id: str, locate: i64) -> None:
         """An action's id never takes the place of a live order's."""
-        self._ids[ref] = id
-        self._live.setdefault(id, ref << 16 | locate)
+        self._live.setdefault(id, self._name(ref, id, locate))
 
     def snapshot(self) -> bytes:
-        return msgpack.encode((_SNAPSHOT_VERSION, self._live, self._ids, self._finished))
+        live = {id: int(name.ref << 16 | name.locate) for id, name in self._live.items()}
+        past = self._past.all()
+        ids = dict(past + sorted([(int(name.ref), name.id) for name in self._known.all()]))
+        finished = [ref for ref, _ in past] + list(self._finished[: self._finished_count])
+        return msgpack.encode((_SNAPSHOT_VERSION, live, ids, finished))
 
     def restore(self, snapshot: bytes) -> None:
-        self._last_ref = -1
-        _, self._live, self._ids, self._finished = msgpack.decode(snapshot) if snapshot else (0, {}, {}, [])
+        _, live, ids, finished = msgpack.decode(snapshot) if snapshot else (0, {}, {}, [])
+        self._known = RefTable()
+        self._live = {id: _Name(packed >> 16, id, packed & 0xFFFF) for id, packed in live.items()}
+        for ref, id in ids.items():
+            self._name(ref, id, 0)
+        self._finished, self._finished_count, self._past = vec[i64](finished), len(finished), _Past()
+
+    def _retire(self, ref: i64) -> None:
+        if self._finished_count == len(self._finished):
+            self._finished = append(self._finished, ref)
+        self._finished[self._finished_count] = ref
+        self._finished_count += 1
+
+    def _name(self, ref: i64, id: str, locate: i64) -> _Name:
+        name = self._known.get(ref)
+        if name is None:
+            name = _Name(ref, id, locate)
+            self._known.add(name)
+        else:
+            name.id, name.locate = id, locate
+        return name

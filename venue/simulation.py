@@ -13,17 +13,20 @@ from ..core.commands import Command
 from ..core.directory import Directory
 from ..core.errors import InputError
 from ..core.event_decoder import EventDecoder
+from ..core.event_layout import BROKEN, EXECUTED, TRADE
 from ..core.events import Event
 from ..core.names import OrderNames
+from ..core.records import kind_set, kinds_in
 from ..core.settings.model import Settings
 from ..feeds.trades import TradeStore
-from ..router.inbox import routing_events
+from ..router import inbox
 from ..router.router import Router
 from ..shards.shard import Shard
 from .bootstrap import open_log
 
 DEFAULT_START: Final = parse_time("2026-01-05 10:00", 0)
 _TRADES_IN_MEMORY: Final = 1 << 26
+_OF_TRADES: Final = kind_set(TRADE, EXECUTED, BROKEN)
 
 
 class Engine(Protocol):
@@ -115,10 +118,12 @@ class Simulation:
         for tap in self.command_taps:
             tap(commands)
         batch = self.engine.process(commands) if self._shard is None else self._shard.process(commands)
-        self._trades.on_events(batch)
+        kinds = kinds_in(batch)
+        if kinds & _OF_TRADES:
+            self._trades.on_events(batch)
         for tap in self.taps:
             tap(batch)
-        if routing_events(batch):
+        if kinds & (inbox.KINDS | _OF_TRADES) and len(inbox.routing_events(batch)):
             self.router.on_events(batch)
             self._router_due = self.router.next_due
         return self._decoder.decode(batch)

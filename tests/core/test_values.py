@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from crossbook import InputError
+from crossbook.core import fields
 from crossbook.core.clock import format_time, parse_time
 from crossbook.core.intmap import IntMap
 from crossbook.core.price import BAD_PRICE, dollars, to_price
@@ -15,7 +16,14 @@ MONDAY = parse_time("2026-01-05 00:00", 0)
 
 @pytest.mark.parametrize("value", ["0.3", Decimal("0.30"), 0.3, 0.1 + 0.2])
 def test_a_price_means_what_it_prints_as(value):
-    assert to_price(value) == 3000
+    assert to_price(value) == fields.price(value) == 3000
+
+
+def test_the_short_way_to_read_a_float_agrees_with_the_long_one():
+    rng = random.Random(1)
+    edges = [0.0, -1.0, 0.00004, 0.00005, 0.0001, 199_999.99, 199_999.9901, 200_000.0, 1e20]
+    for value in edges + [round(10 ** rng.uniform(-4, 5.4), rng.randrange(7)) for _ in range(5000)]:
+        assert fields.price(value) == to_price(value)
 
 
 @pytest.mark.parametrize("value", ["0", "-1", "0.00001", "200000"])
