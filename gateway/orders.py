@@ -6,7 +6,10 @@ from librt.strings import BytesWriter, write_i64_le
 from librt.vecs import vec
 from mypy_extensions import i64, mypyc_attr
 
-from ..core.records import int32, int64, pair
+from ..core.event_layout import ACCEPTED, CANCELLED, EXECUTED, REPLACED
+from ..core.prefetch import prefetch
+from ..core.records import REF, int32, int64, kind_set, pair
+from ..core.ref_table import Numbered, RefTable
 from ..core.ticket import Ticket
 
 # Order.flags
@@ -18,20 +21,22 @@ TOLD_PENDING: Final = 4
 TOLD_TOO_LATE: Final = 8
 
 _FIXED_SIZE: Final = 112
-_FIRST_SLOTS: Final = 1024
-#: A table under this size is kept emptier, since each step along a chain is a cache miss.
-_SPARSE_SLOTS: Final = 1 << 17
-_MAX_FREE: Final = 4096
+_MAX_SPARE: Final = 4096
+# For `prefetch`
+_MAX_EXPECTED: Final = 2048
+_REPORTS: Final = kind_set(ACCEPTED, EXECUTED, CANCELLED, REPLACED)
+_SPARES_AHEAD: Final = 6
+_ORDER_BYTES: Final = 208
+_MEMO_BYTES: Final = 88
 
 
 @final
 @mypyc_attr(acyclic=True)
-class Order:
+class Order(Numbered):
     """Commands run ahead of events. Reports may not depend on `key` or the `asked_` fields, which follow commands."""
 
     def __init__(self) -> None:
-        self.chain: Order | None = None
-        self.ref: i64 = 0
+        super().__init__(0)
         self.previous_ref: i64 = 0  # of the order that it replaces
         self.first_ref: i64 = 0  # of its chain of replacements
         self.session: i64 = 0
@@ -55,7 +60,7 @@ class Order:
         self.memo = b""
 
     def packed_size(self) -> i64:
-        return _FIXED_SIZE + len(self.id) + len(self.memo)
+        return _FIXED_SIZE + i64(len(self.id)) + i64(len(self.memo))
 
     def pack(self, out: BytesWriter) -> None:
         write_i64_le(out, self.ref)
@@ -101,22 +106,36 @@ def _halves(data: bytes, at: i64) -> tuple[i64, i64]:
 
 @final
 class Orders:
-    """Each order from its command until its last event. The records are reused, so keep a reference number instead.
-
-    The table is chained through the records. Numbers rise, so the newest orders are neighbours in it, and in the cache.
-    """
+    """Each order from its command until its last event. The records are reused, so keep a reference number instead."""
 
     def __init__(self) -> None:
-        self._count: i64 = 0
-        self._mask: i64 = _FIRST_SLOTS - 1
-        self._slots = vec[Order | None]([None] * _FIRST_SLOTS)
-        self._free: list[Order] = []
+        self._table: RefTable[Order] = RefTable()
+        self._spares = vec[Order]([Order()] * _MAX_SPARE)
+        self._spare_count: i64 = 0
+        self._expected = vec[i64]([0] * _MAX_EXPECTED)
 
     def get(self, ref: i64) -> Order | None:
-        order = self._slots[ref & self._mask]
-        while order is not None and order.ref != ref:
-            order = order.chain
-        return order
+        return self._table.get(ref)
+
+    def expect(self, ref: i64) -> None:
+        self._table.expect(ref)
+
+    def expect_reports(self, events: bytes) -> None:
+        """Asks for the memory of the orders in a batch, in passes, so that the waits for it overlap."""
+        refs, table = self._expected, self._table
+        count: i64 = 0
+        at: i64 = 0
+        while at < len(events) and count < _MAX_EXPECTED:
+            first = int64(events, at)
+            refs[count] = int64(events, at + REF)
+            count += _REPORTS >> (first >> 16 & 0xFF) & 1
+            at += (first & 0xFFFF) << 3
+        for number in range(count):
+            table.expect(refs[number])
+        for number in range(count):
+            order = table.get(refs[number])
+            if order is not None:
+                prefetch(order.memo, _MEMO_BYTES)
 
     def add(self, ref: i64, ticket: Ticket, previous_ref: i64, key: i64) -> Order:
         order = self._take(ref)
@@ -138,27 +157,13 @@ class Orders:
         return order
 
     def remove(self, order: Order) -> None:
-        before = self._slots[order.ref & self._mask]
-        if before is order:
-            self._slots[order.ref & self._mask] = order.chain
-        while before is not None and before is not order:
-            if before.chain is order:
-                before.chain = order.chain
-                break
-            before = before.chain
-        order.chain = None
-        order.id = order.memo = b""
-        self._count -= 1
-        if len(self._free) < _MAX_FREE:
-            self._free.append(order)
+        self._table.remove(order)
+        if self._spare_count < _MAX_SPARE:
+            self._spares[self._spare_count] = order
+            self._spare_count += 1
 
     def all(self) -> list[Order]:
-        orders = []
-        for order in self._slots:
-            while order is not None:
-                orders.append(order)
-                order = order.chain
-        return orders
+        return self._table.all()
 
     def save(self) -> bytes:
         out = BytesWriter()
@@ -174,18 +179,14 @@ class Orders:
             at += order.packed_size()
 
     def _take(self, ref: i64) -> Order:
-        self._count += 1
-        if (8 if self._mask < _SPARSE_SLOTS else 2) * self._count > self._mask:
-            orders = self.all()
-            self._mask = 2 * self._mask + 1
-            self._slots = vec[Order | None]([None] * (self._mask + 1))
-            for each in orders:
-                self._link(each)
-        order = self._free.pop() if len(self._free) else Order()
+        """A spare keeps its texts until now, so that their memory is freed just before the next order needs it."""
+        spares, count = self._spares, self._spare_count
+        if count > _SPARES_AHEAD:
+            prefetch(spares[count - _SPARES_AHEAD], _ORDER_BYTES)
+            prefetch(spares[count - _SPARES_AHEAD // 2].id, 1)
+            prefetch(spares[count - _SPARES_AHEAD // 2].memo, _MEMO_BYTES)
+        order = spares[count - 1] if count else Order()
+        self._spare_count = max(count - 1, i64(0))
         order.ref = ref
-        self._link(order)
+        self._table.add(order)
         return order
-
-    def _link(self, order: Order) -> None:
-        order.chain = self._slots[order.ref & self._mask]
-        self._slots[order.ref & self._mask] = order

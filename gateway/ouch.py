@@ -9,6 +9,7 @@ from librt.strings import (
     BytesWriter,
     read_i16_le,
     read_i32_le,
+    read_u16_be,
     read_u32_be,
     write_i16_le,
     write_i32_le,
@@ -16,6 +17,7 @@ from librt.strings import (
     write_i64_le,
     write_u32_be,
 )
+from librt.vecs import vec
 from mypy_extensions import i64, u8, u32
 
 from ..core import codes, reasons
@@ -28,6 +30,7 @@ from .customer import Customer
 from .desk import Desk
 from .orders import KEEPS_TERMS, TOLD_DEAD, TOLD_PENDING, TOLD_TOO_LATE, Order
 from .soup_session import SoupOrderSession
+from .stream import FRAME_SIZE
 
 #: The price of an order at the market.
 MARKET_PRICE: Final = 0x7FFFFFFF
@@ -35,6 +38,9 @@ MARKET_PRICE: Final = 0x7FFFFFFF
 # Memos
 _PARTIAL: Final = b"p"  # the next command cancels part of the order
 _MODIFIED: Final = b"m"  # the commands before it carried out a Modify Order
+
+#: The keys in the packets that were last read, as many as are worth prefetching for.
+_expected: Final = vec[i64]([0] * 2048)
 
 _CANCEL_LETTERS: Final = reason_codes.CANCEL_LETTERS
 _LIQUIDITY_LETTERS: Final = reason_codes.LIQUIDITY_LETTERS
@@ -46,6 +52,10 @@ class OuchSession(SoupOrderSession):
         self._partial_seq: i64 = 0
 
     # What each version says for itself
+
+    def key_at(self, data: bytes, start: i64, end: i64) -> i64:
+        """The key of the first order that a message names, as far as can be told without decoding it, or 0."""
+        raise NotImplementedError
 
     def tell(self, kind: str, order: Order | None, fields: dict[str, Any]) -> None:
         """Writes one of the rarer messages, adding its timestamp and the order's names."""
@@ -71,6 +81,20 @@ class OuchSession(SoupOrderSession):
         raise NotImplementedError
 
     # The door
+
+    def expect(self, packets: bytes) -> None:
+        keys, live, orders = _expected, self.live, self.desk.orders
+        count: i64 = 0
+        at: i64 = 0
+        while at + FRAME_SIZE < len(packets) and count < len(keys):
+            end = at + FRAME_SIZE - 1 + i64(read_u16_be(packets, at))
+            keys[count] = key = self.key_at(packets, at + FRAME_SIZE, end) if end <= len(packets) else i64(0)
+            live.expect(key)
+            count += 1
+            at = end
+        next_ref = self.desk.writer.seq + 1
+        for number in range(count):
+            orders.expect(live.get(keys[number]) or next_ref + number)
 
     def replace_or_cancel(self, old: Order, ticket: Ticket, key: i64, fault: i64) -> None:
         """A Replace Order with invalid terms cancels the old order, and leaves the new name unused."""

@@ -17,6 +17,7 @@ from .ouch_messages import INBOUND_42, OUTBOUND_42
 from .reason_codes import reject_of
 
 _TOKEN_SIZE: Final = 14
+_FOUR_SPACES: Final = 0x20202020
 _TOKEN: Final = 1  # of every message; in Replace Order, the existing one
 
 _ENTER: Final = INBOUND_42.layouts["O"]
@@ -73,6 +74,9 @@ class Ouch42Session(OuchSession):
         else:
             self._on_rare_message(data[start:end])
 
+    def key_at(self, data: bytes, start: i64, end: i64) -> i64:
+        return self._known_key(data, start) if end - start >= _CANCEL_SIZE else i64(0)
+
     def release(self, order: Order) -> None:
         self.tokens.release(order.key)
 
@@ -89,7 +93,7 @@ class Ouch42Session(OuchSession):
             raise InputError("a message is malformed")
 
     def _known_key(self, data: bytes, start: i64) -> i64:
-        return self.tokens.known_key(_token(data, start + _TOKEN))
+        return self.tokens.known_key_at(data, start + _TOKEN, _token_end(data, start + _TOKEN))
 
     def _on_enter(self, message: bytes) -> None:
         token = _token(message, _TOKEN)
@@ -161,7 +165,7 @@ class Ouch42Session(OuchSession):
         write_i64_le(out, int64(message, _SYMBOL))
         write_uint32(out, order.ranked_price or uint32(message, _PRICE))
         seconds = uint32(message, _TIF)
-        write_uint32(out, seconds if order.tif == codes.SGTC else min(seconds, _SYSTEM_HOURS))
+        write_uint32(out, seconds if order.tif == codes.SGTC else min(seconds, i64(_SYSTEM_HOURS)))
         write_i32_le(out, i32(order.mpid))
         write_byte(out, ord("Z") if conforms else uint8(message, _DISPLAY))
         write_i64_be(out, order.ref)
@@ -199,10 +203,16 @@ class Ouch42Session(OuchSession):
 
 
 def _token(data: bytes, at: i64) -> bytes:
+    return data[at : _token_end(data, at)]
+
+
+def _token_end(data: bytes, at: i64) -> i64:
     end = at + _TOKEN_SIZE
-    while end > at and data[end - 1] == ord(" "):
+    while end - 4 >= at and int32(data, end - 4) == _FOUR_SPACES:
+        end -= 4
+    while end > at and uint8(data, end - 1) == ord(" "):
         end -= 1
-    return data[at:end]
+    return end
 
 
 def _as_enter(old: Order, data: bytes, start: i64) -> bytes:

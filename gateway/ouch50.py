@@ -116,6 +116,9 @@ class Ouch50Session(OuchSession):
         else:
             self._on_rare_message(INBOUND_50.decode(data[start:end]))
 
+    def key_at(self, data: bytes, start: i64, end: i64) -> i64:
+        return _key(0, uint32(data, start + _TOKEN)) if end - start >= _CANCEL_SIZE else i64(0)
+
     def recall_memo(self, memo: bytes) -> None:
         if chr(memo[0]) in "CDE":
             self._note(INBOUND_50.decode(memo))

@@ -2,6 +2,7 @@
 
 from typing import Final, final
 
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from ..core import event_layout as layout
@@ -9,6 +10,7 @@ from ..core.clock import DAY
 from ..core.command_layout import BODY, body
 from ..core.documents import decode_event
 from ..core.events import Phase, Status
+from ..core.prefetch import WORTH_PREFETCHING
 from ..core.records import (
     AUX,
     LOCATE,
@@ -39,7 +41,7 @@ class Reporter:
         self.desk = desk
         self.sessions: list[Session] = []
         self.day: i64 = 0
-        self._by_number: list[Session | None] = [None] * _SESSION_NUMBERS
+        self._by_number = vec[Session | None]([None] * _SESSION_NUMBERS)
         self._listeners: list[Session] = []
         #: The open sessions of each user, in lower case.
         self.families: dict[str, list[Session]] = {}
@@ -67,6 +69,8 @@ class Reporter:
         seq: i64 = 0
         trade: i64 = len(batch)  # where the last one is
         rows: i64 = -1  # where a book's rows start, which carry their owners' sessions and not the asker's
+        if len(batch) >= WORTH_PREFETCHING:
+            self.desk.orders.expect_reports(batch)
         at: i64 = 0
         while at < len(batch):
             kind = kind_of(batch, at)

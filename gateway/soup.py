@@ -6,6 +6,7 @@ from typing import Final, final
 from librt.strings import read_u16_be
 from mypy_extensions import i64, mypyc_attr
 
+from ..core.prefetch import WORTH_PREFETCHING
 from ..core.settings.access import Gateways
 from ..transport.reactor import Reactor
 from . import soup_packets as packets
@@ -40,6 +41,9 @@ class SoupSession:
     def on_login(self, link: "SoupLink") -> None:
         """A client has joined `links`."""
 
+    def expect(self, data: bytes) -> None:
+        """Sees many packets before it is given them one by one, and may prefetch for them."""
+
     def on_message(self, link: "SoupLink", data: bytes, start: i64, end: i64) -> None:
         """Takes the payload of an Unsequenced Data packet, in place."""
 
@@ -71,6 +75,8 @@ class SoupLink(Conversation):
 
     def on_data(self, data: bytes) -> i64:
         connection = self.connection
+        if len(data) >= WORTH_PREFETCHING and self._session is not None:
+            self._session.expect(data)
         at: i64 = 0
         while at + _LENGTH_SIZE <= len(data) and connection.is_listening():
             length = i64(read_u16_be(data, at))

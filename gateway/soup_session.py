@@ -22,6 +22,9 @@ class SoupOrderSession(Session):
         """Takes one message, in place. Raises InputError if it is malformed."""
         raise NotImplementedError
 
+    def expect(self, packets: bytes) -> None:
+        """May prefetch for what has just been read, none of which has been checked."""
+
     def connections(self) -> int:
         return len(self.soup.links)
 
@@ -37,6 +40,9 @@ class _Today(SoupSession):
     def __init__(self, owner: SoupOrderSession) -> None:
         super().__init__(owner.date(), owner.stream)
         self._owner = owner
+
+    def expect(self, data: bytes) -> None:
+        self._owner.expect(data)
 
     def on_message(self, link: SoupLink, data: bytes, start: i64, end: i64) -> None:
         owner = self._owner
