@@ -9,7 +9,8 @@ from mypy_extensions import i64
 from ..core import event_layout as layout
 from ..core.errors import CrossbookError
 from ..core.intmap import IntMap
-from ..core.records import PRICE, QTY, REF, TIME, int32, int64
+from ..core.prefetch import prefetch_word
+from ..core.records import PRICE, QTY, REF, TIME, int32, int64, kind_of, size_of
 
 BIDS: Final = 0
 ASKS: Final = 1
@@ -26,6 +27,8 @@ _WORDS: Final = 6
 # A level is its orders and its shares in one word.
 _ONE_ORDER: Final = 1 << 40
 _LOW: Final = 0xFFFFFFFF
+#: For how many bytes of events it prefetches at a time.
+_REACH: Final = 1 << 13
 
 
 class Level(NamedTuple):
@@ -43,7 +46,10 @@ class DepthBook:
 
     def on_events(self, batch: bytes) -> None:
         at: i64 = 0
+        scouted: i64 = 0
         while at < len(batch):
+            if at == scouted:
+                scouted = self._run_ahead(batch, at)
             first = int64(batch, at)
             kind = first >> 16 & 0xFF
             if kind == layout.ADD:
@@ -85,6 +91,20 @@ class DepthBook:
         self._free: i64 = 0  # the first vacant place, whose head is the next
         self._arrivals: i64 = 0
         self._sides: list[IntMap] = []  # levels by price, at 2 * locate + side
+
+    def _run_ahead(self, batch: bytes, start: i64) -> i64:
+        """Asks for the memory that the next events will touch, and returns how far it got."""
+        end = start
+        while end < len(batch) and end - start < _REACH:
+            self._places.expect(int64(batch, end + REF))
+            end += size_of(batch, end)
+        while start < end:
+            if kind_of(batch, start) == layout.REMOVE:
+                place = self._places.get(int64(batch, start + REF))
+                prefetch_word(self._words, place + _HEAD)
+                prefetch_word(self._words, place + _TERMS)
+            start += size_of(batch, start)
+        return end
 
     def _side(self, locate: i64, side: i64) -> IntMap:
         while len(self._sides) <= 2 * locate + side:

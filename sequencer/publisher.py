@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Final, final
 
+from librt.strings import BytesWriter
 from mypy_extensions import i64
 
 from ..transport import messages
 from ..transport.counters import Counters
 from ..transport.framing import HEADER_SIZE
 from ..transport.link import Handler, Link
+from .selection import PRIVATE, UNREAD, copy_without
 from .spool import Spool
 
 #: How much a follower may have been sent and not have handled.
@@ -23,6 +25,7 @@ _monotonic: Final = time.monotonic
 class Subscriber:
     def __init__(self, role: str, counters: Counters) -> None:
         self.role = role
+        self.unread: i64 = UNREAD.get(role, 0)
         self.link: Link | None = None
         self.cursor: i64 = 0  # the spool offset of the next message for it
         self.live_at: i64 = -1  # the offset at which it has caught up, until it is told so
@@ -42,24 +45,22 @@ class Publisher:
         self.due = 0.0
         self._gather_seconds = gather_seconds
         self._flushed_at = 0.0
-        self._gathered: list[bytes] = []
-        self._gathered_bytes: i64 = 0
+        self._gathered = BytesWriter()
         self._is_live = False
 
     def publish(self, events: bytes) -> None:
-        if self._gathered_bytes == 0:
-            self.due = self._flushed_at + self._gather_seconds + 1e-9
-        self._gathered.append(events)
-        self._gathered_bytes += len(events)
-        if self._gathered_bytes >= _GATHER_BYTES:
+        copy_without(self._gathered, events, PRIVATE)
+        if len(self._gathered) >= _GATHER_BYTES:
             self.flush()
+        elif len(self._gathered):
+            self.due = self._flushed_at + self._gather_seconds + 1e-9
 
     def flush(self) -> None:
-        if self._gathered_bytes:
-            self._append(messages.EVENTS, 0, b"".join(self._gathered))
+        if len(self._gathered):
+            self._append(messages.EVENTS, 0, self._gathered.getvalue())
+            self._gathered.truncate(0)
             self._flushed_at = _monotonic()
-        self._gathered.clear()
-        self._gathered_bytes, self.due = 0, 0.0
+        self.due = 0.0
 
     def mark(self, kind: int, number: int = 0) -> int:
         """Puts a message after the events so far. Returns where the next will start."""
@@ -138,6 +139,12 @@ def _has_room(subscriber: Subscriber) -> bool:
 
 def _send(subscriber: Subscriber, kind: i64, number: i64, payload: bytes) -> None:
     assert subscriber.link is not None
-    subscriber.link.send(kind, number, payload)
     subscriber.cursor += HEADER_SIZE + len(payload)
+    if kind == messages.EVENTS and subscriber.unread:
+        selected = BytesWriter()
+        copy_without(selected, payload, subscriber.unread)
+        if not len(selected):
+            return
+        payload = selected.getvalue()
+    subscriber.link.send(kind, number, payload)
     subscriber.sent += len(payload)
