@@ -15,7 +15,7 @@ _HEARTBEAT_SECONDS = 1.0
 class Broadcast:
     """Sends each new message once, and answers requests for those that were lost."""
 
-    def __init__(self, reactor: Reactor, feed: ItchFeed, max_bytes: int, send: Callable[[bytes], object]) -> None:
+    def __init__(self, reactor: Reactor, feed: ItchFeed, max_bytes: int, send: Callable[[list[bytes]], object]) -> None:
         self._feed = feed
         self._max_bytes = max_bytes
         self._send = send
@@ -26,7 +26,7 @@ class Broadcast:
 
     def beat(self) -> None:
         """Says what the next number will be, so that a listener notices the loss of the last packet."""
-        self._send(_where_it_stands(self._feed.session))
+        self._send([_where_it_stands(self._feed.session)])
 
     def answer(self, request: bytes) -> bytes | None:
         """One packet, or None for a request that makes no sense. A blank session means the current one."""
@@ -48,10 +48,9 @@ class Broadcast:
 
     def _publish(self, session: SoupSession, first: int, blocks: bytes) -> None:
         if session is not self._session:
-            self._send(_where_it_stands(self._session))
+            self._send([_where_it_stands(self._session)])
             self._session = session
-        for datagram in mold.pack(session.name, first, blocks, self._max_bytes):
-            self._send(datagram)
+        self._send(mold.pack(session.name, first, blocks, self._max_bytes))
 
 
 def _where_it_stands(session: SoupSession) -> bytes:

@@ -9,7 +9,7 @@ from mypy_extensions import i64
 from ..core import event_layout as layout
 from ..core.errors import CrossbookError
 from ..core.intmap import IntMap
-from ..core.prefetch import prefetch_word
+from ..core.prefetch import first_to_scout, prefetch_word
 from ..core.records import PRICE, QTY, REF, TIME, int32, int64, kind_of, size_of
 
 BIDS: Final = 0
@@ -46,7 +46,7 @@ class DepthBook:
 
     def on_events(self, batch: bytes) -> None:
         at: i64 = 0
-        scouted: i64 = 0
+        scouted = first_to_scout(batch)
         while at < len(batch):
             if at == scouted:
                 scouted = self._run_ahead(batch, at)

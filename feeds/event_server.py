@@ -58,9 +58,10 @@ class EventServer:
             raise CrossbookError(f"cannot listen for {name} on {address[0]}:{address[1]}: {cause}") from None
         return socket
 
-    def _send(self, packet: bytes) -> None:
+    def _send(self, packets: list[bytes]) -> None:
         if not self._context.closed:
-            self._publisher.send(packet)
+            for packet in packets:
+                self._publisher.send(packet)
 
     def _serve(self) -> None:
         *envelope, request = self._requests.recv_multipart()

@@ -27,18 +27,15 @@ class MoldServer:
         """`to` is the destination unless the settings have their own."""
         self._reactor = reactor
         self._limit = settings.mold_requests_per_second
-        self._destinations = [to] if settings.mold_destinations is None else settings.destinations()
+        self._destinations: list[_Destination] = []
         self._asked: Counter[str] = Counter()  # by address, in this second
-        self._failing: set[Address] = set()
         self._answered = counters.counter("feed_requests_total", "Requests for lost messages.", transport="mold")
         self._unsent = counters.counter("mold_unsent_total", "Datagrams that the network would not take.")
         self._requests = socket.socket(socket.AF_INET6 if ":" in requests[0] else socket.AF_INET, socket.SOCK_DGRAM)
-        self._sender = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         try:
-            self._open(requests, settings)
+            self._open(requests, settings, to)
         except CrossbookError:
-            self._requests.close()
-            self._sender.close()
+            self._close_sockets()
             raise
         self.port: int = self._requests.getsockname()[1]
         self._broadcast = Broadcast(reactor, feed, settings.mold_bytes, self._send)
@@ -47,12 +44,15 @@ class MoldServer:
 
     def close(self) -> None:
         self._broadcast.beat()
-        self._destinations = []
         self._reactor.watch(self._requests, None)
-        self._requests.close()
-        self._sender.close()
+        self._close_sockets()
 
-    def _open(self, address: Address, settings: Feeds) -> None:
+    def _close_sockets(self) -> None:
+        self._requests.close()
+        while self._destinations:
+            self._destinations.pop().socket.close()
+
+    def _open(self, address: Address, settings: Feeds, default: Address) -> None:
         try:
             self._requests.bind(address)
         except OSError as error:
@@ -61,23 +61,13 @@ class MoldServer:
             ) from None
         own = self._requests.getsockname()[0]
         interface = settings.mold_interface or ("127.0.0.1" if ":" in own else own)
-        try:
-            self._sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(interface))
-        except OSError as error:
-            raise CrossbookError(f"feeds.mold_interface: cannot send from {interface}: {error.strerror}") from None
-        self._sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, settings.mold_ttl)
-        self._sender.setblocking(False)
+        for destination in [default] if settings.mold_destinations is None else settings.destinations():
+            self._destinations.append(_Destination(destination, interface, settings.mold_ttl))
         self._requests.setblocking(False)
 
-    def _send(self, datagram: bytes) -> None:
+    def _send(self, datagrams: list[bytes]) -> None:
         for destination in self._destinations:
-            try:
-                self._sender.sendto(datagram, destination)
-            except OSError as error:
-                self._unsent.add()
-                if destination not in self._failing:
-                    self._failing.add(destination)
-                    _log.warning("MoldUDP64 to %s:%d is being lost: %s", *destination, error.strerror)
+            self._unsent.add(destination.send(datagrams))
 
     def _serve(self) -> None:
         for _ in range(_REQUESTS_A_TURN):
@@ -89,3 +79,36 @@ class MoldServer:
                     self._answered.add()
             except OSError:
                 return
+
+
+class _Destination:
+    def __init__(self, address: Address, interface: str, ttl: int) -> None:
+        self._address = address
+        self._is_connected = self._has_failed = False
+        self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        try:
+            self.socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(interface))
+        except OSError as error:
+            self.socket.close()
+            raise CrossbookError(f"feeds.mold_interface: cannot send from {interface}: {error.strerror}") from None
+        self.socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, ttl)
+        self.socket.setblocking(False)
+
+    def send(self, datagrams: list[bytes]) -> int:
+        """Returns how many the network would not take. Once the host says that nobody listens, the rest are spared."""
+        sent = 0
+        try:
+            if not self._is_connected:
+                self.socket.connect(self._address)
+                self._is_connected = True
+            self.socket.getsockopt(socket.SOL_SOCKET, socket.SO_ERROR)  # forgets what the host said of earlier ones
+            for datagram in datagrams:
+                self.socket.send(datagram)
+                sent += 1
+        except ConnectionRefusedError:
+            return 0
+        except OSError as error:
+            if not self._has_failed:
+                _log.warning("MoldUDP64 to %s:%d is being lost: %s", *self._address, error.strerror)
+            self._is_connected, self._has_failed = False, True
+        return len(datagrams) - sent

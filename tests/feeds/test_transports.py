@@ -142,6 +142,21 @@ def test_a_listener_that_loses_datagrams_gets_every_message(loss, days, reactor,
     assert heard == sent
 
 
+def test_a_listener_that_comes_late_hears_the_very_next_packet(days, reactor, feed, listener):
+    address = listener.getsockname()
+    listener.close()
+    server = serve_mold(reactor, feed, address)
+    feed.on_events(b"".join(days.batches[:400]))
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as late:
+        late.bind(address)
+        first = feed.session.stream.count + 1
+        feed.on_events(b"".join(days.batches[400:700]))
+        packets = [mold.decode(datagram) for datagram in received(late)]
+    server.close()
+    assert len(packets) > 1 and packets[0].sequence == first
+    assert sum(len(packet.messages) for packet in packets) == feed.session.stream.count + 1 - first
+
+
 def test_multicast(reactor, feed):
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as member:
         member.bind(("239.255.77.1", 0))
@@ -163,7 +178,7 @@ def test_multicast(reactor, feed):
 @pytest.mark.skipif(not shutil.which("tshark"), reason="needs tshark")
 def test_tshark_decodes_our_datagrams(days, reactor, feed, tmp_path):
     datagrams = []
-    Broadcast(reactor, feed, 1420, datagrams.append)
+    Broadcast(reactor, feed, 1420, datagrams.extend)
     feed.on_events(b"".join(days.batches))
     (tmp_path / "hex").write_text("".join(f"000000 {datagram.hex(' ')}\n" for datagram in datagrams))
     subprocess.run(["text2pcap", "-q", "-u", "40000,26477", "hex", "pcap"], cwd=tmp_path, check=True)
