@@ -5,8 +5,12 @@ from typing import Final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-#: In a batch of fewer bytes, too few waits would overlap to pay for a pass ahead.
-WORTH_PREFETCHING: Final = 512
+_LEAST_BYTES: Final = 512
+
+
+def first_to_scout(batch: bytes) -> i64:
+    """Where to start running ahead in a batch: nowhere if it is so short that few waits would overlap."""
+    return i64(0) if len(batch) >= _LEAST_BYTES else i64(-1)
 
 
 def prefetch(thing: object, size: i64) -> None:

@@ -6,9 +6,8 @@ from librt.strings import BytesWriter, write_i64_le
 from librt.vecs import vec
 from mypy_extensions import i64, mypyc_attr
 
-from ..core.event_layout import ACCEPTED, CANCELLED, EXECUTED, REPLACED
 from ..core.prefetch import prefetch
-from ..core.records import REF, int32, int64, kind_set, pair
+from ..core.records import int32, int64, pair
 from ..core.ref_table import Numbered, RefTable
 from ..core.ticket import Ticket
 
@@ -23,11 +22,9 @@ TOLD_TOO_LATE: Final = 8
 _FIXED_SIZE: Final = 112
 _MAX_SPARE: Final = 4096
 # For `prefetch`
-_MAX_EXPECTED: Final = 2048
-_REPORTS: Final = kind_set(ACCEPTED, EXECUTED, CANCELLED, REPLACED)
 _SPARES_AHEAD: Final = 6
 _ORDER_BYTES: Final = 208
-_MEMO_BYTES: Final = 88
+MEMO_BYTES: Final = 88
 
 
 @final
@@ -100,6 +97,9 @@ class Order(Numbered):
         self.memo = data[at + id_size : at + id_size + memo_size]
 
 
+_NOBODY: Final = Order()
+
+
 def _halves(data: bytes, at: i64) -> tuple[i64, i64]:
     return int32(data, at), int32(data, at + 4)
 
@@ -110,32 +110,14 @@ class Orders:
 
     def __init__(self) -> None:
         self._table: RefTable[Order] = RefTable()
-        self._spares = vec[Order]([Order()] * _MAX_SPARE)
+        self._spares = vec[Order]([_NOBODY] * _MAX_SPARE)
         self._spare_count: i64 = 0
-        self._expected = vec[i64]([0] * _MAX_EXPECTED)
 
     def get(self, ref: i64) -> Order | None:
         return self._table.get(ref)
 
     def expect(self, ref: i64) -> None:
         self._table.expect(ref)
-
-    def expect_reports(self, events: bytes) -> None:
-        """Asks for the memory of the orders in a batch, in passes, so that the waits for it overlap."""
-        refs, table = self._expected, self._table
-        count: i64 = 0
-        at: i64 = 0
-        while at < len(events) and count < _MAX_EXPECTED:
-            first = int64(events, at)
-            refs[count] = int64(events, at + REF)
-            count += _REPORTS >> (first >> 16 & 0xFF) & 1
-            at += (first & 0xFFFF) << 3
-        for number in range(count):
-            table.expect(refs[number])
-        for number in range(count):
-            order = table.get(refs[number])
-            if order is not None:
-                prefetch(order.memo, _MEMO_BYTES)
 
     def add(self, ref: i64, ticket: Ticket, previous_ref: i64, key: i64) -> Order:
         order = self._take(ref)
@@ -184,9 +166,12 @@ class Orders:
         if count > _SPARES_AHEAD:
             prefetch(spares[count - _SPARES_AHEAD], _ORDER_BYTES)
             prefetch(spares[count - _SPARES_AHEAD // 2].id, 1)
-            prefetch(spares[count - _SPARES_AHEAD // 2].memo, _MEMO_BYTES)
-        order = spares[count - 1] if count else Order()
-        self._spare_count = max(count - 1, i64(0))
+            prefetch(spares[count - _SPARES_AHEAD // 2].memo, MEMO_BYTES)
+        if count:
+            order, spares[count - 1] = spares[count - 1], _NOBODY
+            self._spare_count -= 1
+        else:
+            order = Order()
         order.ref = ref
         self._table.add(order)
         return order

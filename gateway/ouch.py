@@ -39,8 +39,8 @@ MARKET_PRICE: Final = 0x7FFFFFFF
 _PARTIAL: Final = b"p"  # the next command cancels part of the order
 _MODIFIED: Final = b"m"  # the commands before it carried out a Modify Order
 
-#: The keys in the packets that were last read, as many as are worth prefetching for.
-_expected: Final = vec[i64]([0] * 2048)
+#: The keys in the next packets, as many as it runs ahead.
+_expected: Final = vec[i64]([0] * 64)
 
 _CANCEL_LETTERS: Final = reason_codes.CANCEL_LETTERS
 _LIQUIDITY_LETTERS: Final = reason_codes.LIQUIDITY_LETTERS
@@ -82,10 +82,9 @@ class OuchSession(SoupOrderSession):
 
     # The door
 
-    def expect(self, packets: bytes) -> None:
+    def run_ahead(self, packets: bytes, at: i64) -> i64:
         keys, live, orders = _expected, self.live, self.desk.orders
         count: i64 = 0
-        at: i64 = 0
         while at + FRAME_SIZE < len(packets) and count < len(keys):
             end = at + FRAME_SIZE - 1 + i64(read_u16_be(packets, at))
             keys[count] = key = self.key_at(packets, at + FRAME_SIZE, end) if end <= len(packets) else i64(0)
@@ -95,6 +94,7 @@ class OuchSession(SoupOrderSession):
         next_ref = self.desk.writer.seq + 1
         for number in range(count):
             orders.expect(live.get(keys[number]) or next_ref + number)
+        return at
 
     def replace_or_cancel(self, old: Order, ticket: Ticket, key: i64, fault: i64) -> None:
         """A Replace Order with invalid terms cancels the old order, and leaves the new name unused."""

@@ -10,7 +10,7 @@ from ..core.clock import DAY
 from ..core.command_layout import BODY, body
 from ..core.documents import decode_event
 from ..core.events import Phase, Status
-from ..core.prefetch import WORTH_PREFETCHING
+from ..core.prefetch import first_to_scout
 from ..core.records import (
     AUX,
     LOCATE,
@@ -29,6 +29,7 @@ from ..core.records import (
 )
 from .desk import Desk
 from .orders import KEEPS_TERMS, Order
+from .scout import ReportScout
 from .session import OPENS, REFUSED, Session
 
 _SESSION_NUMBERS: Final = 1 << 16
@@ -42,6 +43,7 @@ class Reporter:
         self.sessions: list[Session] = []
         self.day: i64 = 0
         self._by_number = vec[Session | None]([None] * _SESSION_NUMBERS)
+        self._scout = ReportScout(desk.orders, self._by_number)
         self._listeners: list[Session] = []
         #: The open sessions of each user, in lower case.
         self.families: dict[str, list[Session]] = {}
@@ -69,10 +71,11 @@ class Reporter:
         seq: i64 = 0
         trade: i64 = len(batch)  # where the last one is
         rows: i64 = -1  # where a book's rows start, which carry their owners' sessions and not the asker's
-        if len(batch) >= WORTH_PREFETCHING:
-            self.desk.orders.expect_reports(batch)
+        scouted = first_to_scout(batch)
         at: i64 = 0
         while at < len(batch):
+            if at == scouted:
+                scouted = self._scout.run_ahead(batch, at)
             kind = kind_of(batch, at)
             if kind == layout.BOOK_ROW:
                 rows = at if rows < 0 else rows

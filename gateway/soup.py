@@ -6,7 +6,7 @@ from typing import Final, final
 from librt.strings import read_u16_be
 from mypy_extensions import i64, mypyc_attr
 
-from ..core.prefetch import WORTH_PREFETCHING
+from ..core.prefetch import first_to_scout
 from ..core.settings.access import Gateways
 from ..transport.reactor import Reactor
 from . import soup_packets as packets
@@ -41,8 +41,9 @@ class SoupSession:
     def on_login(self, link: "SoupLink") -> None:
         """A client has joined `links`."""
 
-    def expect(self, data: bytes) -> None:
-        """Sees many packets before it is given them one by one, and may prefetch for them."""
+    def run_ahead(self, data: bytes, at: i64) -> i64:
+        """May prefetch for the packets from `at` on, which are not yet checked. Returns how far it got."""
+        return len(data)
 
     def on_message(self, link: "SoupLink", data: bytes, start: i64, end: i64) -> None:
         """Takes the payload of an Unsequenced Data packet, in place."""
@@ -75,8 +76,7 @@ class SoupLink(Conversation):
 
     def on_data(self, data: bytes) -> i64:
         connection = self.connection
-        if len(data) >= WORTH_PREFETCHING and self._session is not None:
-            self._session.expect(data)
+        scouted = first_to_scout(data)
         at: i64 = 0
         while at + _LENGTH_SIZE <= len(data) and connection.is_listening():
             length = i64(read_u16_be(data, at))
@@ -89,6 +89,8 @@ class SoupLink(Conversation):
                 kind: i64 = data[at + _LENGTH_SIZE]
                 session = self._session
                 if kind == packets.UNSEQUENCED and session is not None:
+                    if at >= scouted >= 0:
+                        scouted = session.run_ahead(data, at)
                     session.on_message(self, data, at + FRAME_SIZE, end)
                 else:
                     self._on_packet(kind, data[at + FRAME_SIZE : end])

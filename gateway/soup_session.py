@@ -22,8 +22,8 @@ class SoupOrderSession(Session):
         """Takes one message, in place. Raises InputError if it is malformed."""
         raise NotImplementedError
 
-    def expect(self, packets: bytes) -> None:
-        """May prefetch for what has just been read, none of which has been checked."""
+    def run_ahead(self, packets: bytes, at: i64) -> i64:
+        return len(packets)
 
     def connections(self) -> int:
         return len(self.soup.links)
@@ -41,8 +41,8 @@ class _Today(SoupSession):
         super().__init__(owner.date(), owner.stream)
         self._owner = owner
 
-    def expect(self, data: bytes) -> None:
-        self._owner.expect(data)
+    def run_ahead(self, data: bytes, at: i64) -> i64:
+        return self._owner.run_ahead(data, at)
 
     def on_message(self, link: SoupLink, data: bytes, start: i64, end: i64) -> None:
         owner = self._owner

@@ -12,7 +12,7 @@ from ..core import event_layout, events, operations, reasons
 from ..core.clock import NEVER, format_time
 from ..core.commands import Command, ShowBook
 from ..core.documents import decode_action, decode_event, tag_of
-from ..core.prefetch import WORTH_PREFETCHING
+from ..core.prefetch import first_to_scout
 from ..core.price import to_price
 from ..core.records import AUX, PRICE, QTY, REF, SEQ, SESSION, TIME, int32, int64, uint8, uint16, unpack_text
 from ..core.routing_operations import Announce
@@ -49,7 +49,7 @@ class Shard:
     def process(self, batch: bytes) -> bytes:
         out = self.out
         at: i64 = 0
-        scouted = i64(0) if len(batch) >= WORTH_PREFETCHING else i64(-1)
+        scouted = first_to_scout(batch)
         while at < len(batch):
             if at == scouted:
                 scouted = self._scout.run_ahead(self.books, batch, at)
