@@ -12,7 +12,7 @@ PACKAGE = Path("src/crossbook")
 #: Small functions on the way of every order, which the C compiler would stop inlining in a file of this size.
 INLINED = re.compile(
     r"""CPyDef_(
-        records___(size_of|kind_of|u?int\d+|head|pair|padded|pad|copy_words) | keys___\w+ | price___on_tick
+        records___(size_of|kind_of|u?int\d+|head|pair|padded|pad|copy_words) | keys___\w+ | price___\w+_tick
       | \w+Writer____(start|header|stamp|write_order) | \w+EventWriter___(accepted|add|posted|remove|cancelled)
       | \w+___Order___(sign|whole|is_immediate|display_key|displayed_qty|renewed)
       | \w+__Order_(setup|____init__) | \w+___Book___(own|contra|opposite|ladder|stamp|needs_settling)
@@ -21,7 +21,7 @@ INLINED = re.compile(
       | \w*entry___is_ordinary | order_reader___(read_order|limit_key|_new_order) | express___\w+(?<!top_level__)
       | resting___(publish|retract|report_posted|_withdraw) | orders___Orders___(get|expect)
       | ouch___(uint32|write_byte|write_uint32|copy_name) | tokens____(holds|tail) | ouch42____token_end
-      | intmap___(_scatter|_slot|IntMap___expect) | prefetch___prefetch_(word|byte)
+      | intmap___(_scatter|_slot|IntMap___expect) | prefetch___(prefetch_word|prefetch_byte|first_to_scout)
     )""",
     re.VERBOSE,
 )

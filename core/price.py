@@ -62,13 +62,6 @@ def on_tick(price: i64) -> bool:
     return 0 < price <= MAX_PRICE and (price < DOLLAR or price % CENT == 0)
 
 
-def round_passive(price: i64, sign: i64) -> i64:
-    """The nearest tick that is no more aggressive. `sign` is 1 for a buy and -1 for a sell."""
-    if price < DOLLAR:
-        return price
-    return sign * (sign * price // CENT * CENT)
-
-
-def tick_behind(price: i64, sign: i64) -> i64:
-    """The nearest tick that is less aggressive: below for a buy, above for a sell."""
-    return round_passive(price - sign, sign)
+def floor_tick(signed_price: i64) -> i64:
+    """The nearest tick that is no more aggressive, given a buy's price or a sell's price negated."""
+    return signed_price if -DOLLAR < signed_price < DOLLAR else signed_price // CENT * CENT

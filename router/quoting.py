@@ -4,7 +4,7 @@ import math
 from random import Random
 
 from ..core.directory import Directory
-from ..core.price import CENT, DOLLAR, on_tick, tick_behind
+from ..core.price import CENT, DOLLAR, floor_tick, on_tick
 from ..core.settings.routing import Routing
 from .away_book import Level
 from .dispatcher import Dispatcher
@@ -52,7 +52,7 @@ class Quoter:
         behind = random.randint(0, quoting.spread_ticks) * (CENT if fair > DOLLAR else 1) if lit else 0
         price, levels = fair - sign * behind, []
         for _ in range(quoting.levels if lit else 1):
-            price = tick_behind(price, sign)
+            price = sign * floor_tick(sign * price - 1)
             shown, hidden = (random.randint(1, quoting.max_lots) * _LOT for _ in range(2))
             if on_tick(price):
                 levels.append((price, shown, hidden if random.random() < _HIDDEN_CHANCE else 0))

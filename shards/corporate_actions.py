@@ -6,11 +6,11 @@ from mypy_extensions import i64
 
 from ..core import codes, reasons
 from ..core.operations import CorporateAction, split_ratio
-from ..core.price import CENT, DOLLAR, to_decimal
+from ..core.price import CENT, DOLLAR, floor_tick, to_decimal
 from .admission import restore_time_priority
 from .book import Book
 from .children import withdraw
-from .keys import UNBOUNDED, floor_tick, is_price, price_of
+from .keys import UNBOUNDED, is_price, price_of
 from .order import ADJUSTED_ONCE, AWAY, SUSPENDED, Order
 from .placement import work
 from .resting import hold, lift

@@ -6,8 +6,8 @@ from typing import Final, final
 from librt.vecs import append, vec
 from mypy_extensions import i64, mypyc_attr
 
-from ..core.price import MAX_PRICE
-from .keys import UNBOUNDED, behind, ceil_tick, floor_tick, price_of
+from ..core.price import MAX_PRICE, floor_tick
+from .keys import UNBOUNDED, behind, ceil_tick, price_of
 from .order import Order
 
 # Roles

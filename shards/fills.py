@@ -4,8 +4,9 @@ from mypy_extensions import i64
 
 from ..core import event_layout as layout
 from ..core.codes import BUY, REFRESH
+from ..core.price import floor_tick
 from .book import Book
-from .keys import floor_tick, is_price, price_of
+from .keys import is_price, price_of
 from .order import RESTING, Order
 from .resting import drop_slice, finish, lift, note_drained
 from .schedule import MARKET_HOURS

@@ -8,7 +8,7 @@ from typing import Final
 
 from mypy_extensions import i64
 
-from ..core.price import CENT, DOLLAR, MAX_PRICE
+from ..core.price import MAX_PRICE, floor_tick
 
 #: The limit of an order that has no price.
 UNBOUNDED: Final = 1 << 40
@@ -25,11 +25,6 @@ def price_of(key: i64) -> i64:
 def is_price(key: i64, sign: i64) -> bool:
     """Whether the key stands for a possible price on the side: 1 buys and -1 sells."""
     return 0 < key * sign <= MAX_PRICE
-
-
-def floor_tick(key: i64) -> i64:
-    """The nearest tick that is no more aggressive."""
-    return key if -DOLLAR < key < DOLLAR else key // CENT * CENT
 
 
 def ceil_tick(key: i64) -> i64:

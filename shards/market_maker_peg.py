@@ -3,9 +3,9 @@
 from mypy_extensions import i64
 
 from ..core.codes import PRIMARY_PEG
-from ..core.price import DOLLAR
+from ..core.price import DOLLAR, floor_tick
 from .book import Book
-from .keys import NO_QUOTE, ceil_tick, floor_tick, price_of
+from .keys import NO_QUOTE, ceil_tick, price_of
 from .nbbo import LAST_SALE, signal
 from .order import PEGGED_TO_SALE, Order
 from .rulebook import WHOLE, rate

@@ -5,10 +5,10 @@ from typing import Final
 from mypy_extensions import i64
 
 from ..core import codes, reasons
-from ..core.price import DOLLAR
+from ..core.price import DOLLAR, floor_tick
 from . import market_maker_peg
 from .book import Book
-from .keys import NO_QUOTE, UNBOUNDED, behind, floor_tick, is_price, price_of
+from .keys import NO_QUOTE, UNBOUNDED, behind, is_price, price_of
 from .nbbo import CROSSED, SHORT_BOUND, national, signal
 from .order import PEGGED, SWEEPING, UNDISPLAYED, Order
 from .rulebook import FEE_UNITS, allowance

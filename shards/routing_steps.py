@@ -6,10 +6,11 @@ from mypy_extensions import i64
 
 from ..core import codes, event_layout
 from ..core.plans import Step
+from ..core.price import floor_tick
 from ..core.records import pack_text
 from .book import AwayQuote, Book
 from .children import send, trip_of
-from .keys import NO_QUOTE, UNBOUNDED, floor_tick
+from .keys import NO_QUOTE, UNBOUNDED
 from .matching import available, take
 from .nbbo import is_protected, national
 from .order import Order

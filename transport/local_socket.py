@@ -2,9 +2,11 @@
 
 import socket
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from .reactor import Reactor
 
 _MAX_PATH_BYTES = 100
 
@@ -19,6 +21,27 @@ def listen(path: Path) -> socket.socket:
     server.listen(128)
     server.setblocking(False)
     return server
+
+
+class Server:
+    """Listens at a path, and gives each caller's socket to `admit`."""
+
+    def __init__(self, reactor: Reactor, path: Path, admit: Callable[[socket.socket], object]) -> None:
+        self._reactor = reactor
+        self._admit = admit
+        self._socket = listen(path)
+        reactor.watch(self._socket, self._accept, urgent=True)
+
+    def close(self) -> None:
+        self._reactor.watch(self._socket, None)
+        self._socket.close()
+
+    def _accept(self) -> None:
+        try:
+            peer = self._socket.accept()[0]
+        except OSError:
+            return  # it gave up while it waited
+        self._admit(peer)
 
 
 def connect(path: Path, timeout: float | None = None) -> socket.socket:

@@ -38,22 +38,10 @@ class Later:
             self.deliver(answer)
 
 
-class RequestServer:
+class RequestServer(local_socket.Server):
     def __init__(self, reactor: Reactor, path: Path, queries: Mapping[str, Callable[..., Any]]) -> None:
-        self._reactor = reactor
+        super().__init__(reactor, path, lambda peer: _Caller(reactor, peer, self._answer))
         self._queries = queries
-        self._server = local_socket.listen(path)
-        reactor.watch(self._server, self._accept, urgent=True)
-
-    def close(self) -> None:
-        self._reactor.watch(self._server, None)
-        self._server.close()
-
-    def _accept(self) -> None:
-        try:
-            _Caller(self._reactor, self._server.accept()[0], self._answer)
-        except OSError as error:
-            _log.debug("a control connection failed: %s", error)
 
     def _answer(self, request: bytes) -> object:
         try:

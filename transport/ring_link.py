@@ -121,18 +121,15 @@ class RingHub:
 
     def __init__(self, reactor: Reactor, path: Path, ring_bytes: int, on_link: Callable[[Link], None]) -> None:
         self._reactor = reactor
-        self._server = local_socket.listen(path)
         self._ring_bytes = ring_bytes
         self._on_link = on_link
-        reactor.watch(self._server, self._accept, urgent=True)
+        self._server = local_socket.Server(reactor, path, self._admit)
 
     def close(self) -> None:
-        self._reactor.watch(self._server, None)
         self._server.close()
 
-    def _accept(self) -> None:
+    def _admit(self, peer: socket.socket) -> None:
         try:
-            peer = self._server.accept()[0]
             carrier = carriers.offer(peer, self._ring_bytes)
         except OSError:
             return  # it died while it waited, or it will call again
