@@ -119,7 +119,10 @@ class Publisher:
         at = self.spool.end
         for subscriber in self.subscribers.values():
             if subscriber.cursor == at and _has_room(subscriber):
-                _send(subscriber, kind, number, payload)
+                wanted = _selected(subscriber, payload) if kind == messages.EVENTS else payload
+                if len(wanted) or kind != messages.EVENTS:
+                    _send(subscriber, kind, number, wanted)
+                subscriber.cursor += HEADER_SIZE + len(payload)
         self.spool.append(kind, number, payload)
 
     def _pump(self, subscriber: Subscriber) -> None:
@@ -130,7 +133,16 @@ class Publisher:
             if subscriber.cursor == self.spool.end or not _has_room(subscriber):
                 return
             kind, number, payload = self.spool.read(subscriber.cursor)
-            _send(subscriber, kind, number, payload)
+            _send(subscriber, kind, number, payload)  # all of it, so that the window paces the reading of the spool
+            subscriber.cursor += HEADER_SIZE + len(payload)
+
+
+def _selected(subscriber: Subscriber, events: bytes) -> bytes:
+    if not subscriber.unread:
+        return events
+    selected = BytesWriter()
+    copy_without(selected, events, subscriber.unread)
+    return selected.getvalue()
 
 
 def _has_room(subscriber: Subscriber) -> bool:
@@ -139,12 +151,5 @@ def _has_room(subscriber: Subscriber) -> bool:
 
 def _send(subscriber: Subscriber, kind: i64, number: i64, payload: bytes) -> None:
     assert subscriber.link is not None
-    subscriber.cursor += HEADER_SIZE + len(payload)
-    if kind == messages.EVENTS and subscriber.unread:
-        selected = BytesWriter()
-        copy_without(selected, payload, subscriber.unread)
-        if not len(selected):
-            return
-        payload = selected.getvalue()
     subscriber.link.send(kind, number, payload)
     subscriber.sent += len(payload)
