@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from .options import (
+    MAX_GATEWAYS,
     MAX_SHARDS,
     address,
     config_option,
@@ -27,6 +28,12 @@ if TYPE_CHECKING:
 @config_option
 @market_option
 @click.option("--shards", type=click.IntRange(1, MAX_SHARDS), metavar="N", help="Matching processes.  [default: 2]")
+@click.option(
+    "--gateways",
+    type=click.IntRange(0, MAX_GATEWAYS),
+    metavar="N",
+    help="Order-entry processes; with 0 the sequencer serves clients itself.  [default: 0]",
+)
 @click.option(
     "--start", metavar="TIME", help='Eastern time, with or without a date, or "now" to follow the real clock.'
 )
@@ -51,6 +58,7 @@ def up(
     config: Path | None,
     market: str | None,
     shards: int | None,
+    gateways: int | None,
     start: str | None,
     speed: float,
     base_port: int | None,
@@ -75,7 +83,9 @@ def up(
     from ..venue.live.plan import Plan
 
     data = DataDir(data_dir)
-    settings = choose_settings(data, config, market, shards=shards, base_port=base_port, key_file=key and str(key))
+    settings = choose_settings(
+        data, config, market, shards=shards, gateways=gateways, base_port=base_port, key_file=key and str(key)
+    )
 
     def on_ready(notes: list[str]) -> None:
         for note in notes:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from rich.table import Table
 
 MAX_SHARDS = 64
+MAX_GATEWAYS = 64
 
 data_dir_option = click.option(
     "--data-dir",

@@ -1,5 +1,6 @@
 """How parts plug into a venue. The state of each is a function of the log, so any of them can be rebuilt."""
 
+from collections.abc import Callable
 from typing import Protocol, runtime_checkable
 
 
@@ -20,7 +21,7 @@ class Follower(Protocol):
 
 
 class Gateway(Follower, Protocol):
-    """Order entry. Lives in the sequencer's process, and writes commands with the sequencer's writer.
+    """A source of commands. It lives in the sequencer's process, and writes them with the sequencer's writer.
 
     It sees an event only after the command behind it is journaled. A snapshot is taken when every
     command written has been answered.
@@ -32,11 +33,18 @@ class Gateway(Follower, Protocol):
     def listen(self) -> None:
         """Starts to accept clients, once recovery is over."""
 
-    def order_id(self, session: int, ref: int) -> str | None:
-        """The client's name for a live order, or None if the session is not this gateway's."""
-
     def close(self) -> None:
         """Flushes what it has to say, and ends its connections."""
+
+
+class OrderPorts(Gateway, Protocol):
+    """The gateway of the accounts' sessions, or what stands for those in other processes."""
+
+    def name_orders(self, orders: list[tuple[int, int]], on_names: Callable[[list[tuple[int, str]]], None]) -> None:
+        """Given sessions and references, calls back now or later with each live one's reference and its client's id.
+
+        The answer is as of the events that it has been given so far.
+        """
 
 
 @runtime_checkable

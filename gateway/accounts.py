@@ -50,9 +50,12 @@ class Accounts:
         account = self._by_user.get(user.lower())
         return account if account and _has_password(account, password) else None
 
+    def with_comp_id(self, comp_id: str) -> Account | None:
+        return self._by_comp_id.get(comp_id)
+
     def authenticate_fix(self, comp_id: str, password: str) -> Account | None:
         """The account with this CompID for orders or for drop copies, if the password is its own or it needs none."""
-        account = self._by_comp_id.get(comp_id)
+        account = self.with_comp_id(comp_id)
         return account if account and (not account.fix_needs_password or _has_password(account, password)) else None
 
 

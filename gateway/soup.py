@@ -56,7 +56,9 @@ class SoupSession:
 Admit = Callable[[str, str], SoupSession | None]
 
 
-def serve_soup(reactor: Reactor, name: str, address: tuple[str, int], limits: Gateways, admit: Admit) -> Listener:
+def serve_soup(
+    reactor: Reactor, name: str, address: tuple[str, int] | None, limits: Gateways, admit: Admit
+) -> Listener:
     return Listener(reactor, name, address, limits, lambda connection: SoupLink(connection, limits, admit))
 
 

@@ -24,6 +24,7 @@ from ..transport.counters import Counters
 from ..transport.reactor import Reactor
 from ..transport.snapshot_job import SnapshotJob
 from . import journal, snapshots
+from .gateway_pool import GatewayPool
 from .sequencer import Sequencer
 from .snapshots import BadSnapshotError, Draft, Manifest, Snapshot
 
@@ -65,8 +66,10 @@ class Checkpoints:
         latest: Snapshot,
         live: Live,
         counters: Counters,
+        pool: GatewayPool | None,
     ) -> None:
         self.latest = latest
+        self._pool = pool
         self._sequencer = sequencer
         self._parts = parts
         self._reactor = reactor
@@ -100,17 +103,17 @@ class Checkpoints:
         if sequencer.writer.seq < self._due_seq or self._draft or self._finishing:
             return
         if not all(lane.link for lane in sequencer.pipeline.lanes):
-            sequencer.is_draining, self._held_at = False, 0
+            self._let_go()
             return
         if not self._held_at:
             self._held_at = time.perf_counter_ns()
             if sequencer.is_live:
                 sequencer.move_time()
-        sequencer.is_draining = True
-        if sequencer.is_idle():
+        sequencer.is_draining = self._pool is None or self._pool.hold()
+        if sequencer.is_draining and sequencer.is_idle():
             self._begin()
             self._stall.observe(time.perf_counter_ns() - self._held_at)
-            sequencer.is_draining, self._held_at = False, 0
+            self._let_go()
 
     def on_part(self, role: str, kind: int, seq: int, payload: bytes) -> None:
         draft = self._draft
@@ -152,6 +155,11 @@ class Checkpoints:
         if self._draft:
             self._draft.discard()
 
+    def _let_go(self) -> None:
+        self._sequencer.is_draining, self._held_at = False, 0
+        if self._pool:
+            self._pool.release()
+
     def _check_age(self) -> None:
         if time.monotonic() - self._tried_at >= self._live.snapshot_seconds:
             self._due_seq = min(self._due_seq, self._tried_seq + 1)
@@ -170,8 +178,9 @@ class Checkpoints:
         symbols = tuple(self._directory.symbols[1:])
         loads = tuple(pipeline.fanout.loads[1 : len(symbols) + 1])
         manifest = Manifest(seq, pipeline.fanout.time, pipeline.merger.match, symbols, loads)
+        roles = (ROLE, *self._live.shard_roles, *self._live.gateway_roles, *sequencer.publisher.subscribers)
         try:
-            self._draft = Draft(self._path, manifest, (ROLE, *self._live.shard_roles, *sequencer.publisher.subscribers))
+            self._draft = Draft(self._path, manifest, roles)
             flush_parts(self._parts)
         except OSError as error:
             self.abandon(str(error.strerror))
@@ -179,6 +188,8 @@ class Checkpoints:
         for lane in pipeline.lanes:
             assert lane.link
             lane.link.send(messages.SNAPSHOT, seq)
+        if self._pool:
+            self._pool.tell_all(messages.SNAPSHOT, seq, b"")
         self._next_base = sequencer.publisher.mark(messages.SNAPSHOT, seq)
         SnapshotJob(self._reactor, seq, partial(encode_parts, self._parts), partial(self.on_part, ROLE))
 

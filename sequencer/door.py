@@ -1,4 +1,4 @@
-"""Admits the processes that join the sequencer: shards, followers and a standby."""
+"""Admits the processes that join the sequencer: shards, gateways, followers and a standby."""
 
 import logging
 from dataclasses import dataclass
@@ -12,6 +12,7 @@ from ..core.settings.model import Settings
 from ..transport import messages
 from ..transport.link import Link, ignore
 from .checkpoints import Checkpoints
+from .gateway_pool import GatewayPool
 from .lineage import Lineage
 from .sequencer import Sequencer
 from .shard_keeper import ShardKeeper
@@ -29,11 +30,14 @@ class Door:
     shipper: Shipper
     lineage: Lineage
     lineage_path: Path
+    pool: GatewayPool | None
 
     def __post_init__(self) -> None:
         for role, keeper in self.keepers.items():
             keeper.on_part = partial(self.checkpoints.on_part, role)
             keeper.on_loss = partial(self.checkpoints.on_shard_loss, role)
+        if self.pool:
+            self.pool.on_part = self.checkpoints.on_part
 
     def on_link(self, link: Link) -> None:
         link.on_message = partial(self._on_hello, link)
@@ -41,12 +45,16 @@ class Door:
     def links(self) -> dict[str, Link | None]:
         """By role, for every role that may join."""
         links = {role: keeper.link for role, keeper in self.keepers.items()}
+        links |= self.pool.links() if self.pool else {}
         links |= {role: subscriber.link for role, subscriber in self.sequencer.publisher.subscribers.items()}
         return links | ({} if self.settings.live.standby == "none" else {messages.STANDBY: self.shipper.link})
 
     def tell_time(self) -> None:
         clock = self.sequencer.clock
-        self.sequencer.publisher.tell_all(messages.CLOCK, clock.now(), b"%r" % (0.0 if clock.paused else clock.speed))
+        speed = b"%r" % (0.0 if clock.paused else clock.speed)
+        self.sequencer.publisher.tell_all(messages.CLOCK, clock.now(), speed)
+        if self.pool:
+            self.pool.tell_all(messages.CLOCK, clock.now(), speed)
 
     def _on_hello(self, link: Link, kind: int, version: int, payload: bytes) -> None:
         link.on_message = ignore
@@ -63,6 +71,8 @@ class Door:
                 _refuse(link, cause)
             elif hello.role in self.keepers:
                 self.keepers[hello.role].admit(link, self.checkpoints.latest)
+            elif self.pool and hello.role in self.pool.roles:
+                self.pool.admit(hello.role, link, self.checkpoints.latest)
             elif hello.role == messages.STANDBY:
                 self._admit_standby(link, hello)
             else:

@@ -7,7 +7,7 @@ import logging
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Final, final
+from typing import Final, Protocol, final
 
 from mypy_extensions import i64
 
@@ -34,6 +34,14 @@ _monotonic: Final = time.monotonic
 _nanoseconds: Final = time.perf_counter_ns
 
 
+class Pool(Protocol):
+    """The gateways in other processes."""
+
+    def step(self) -> None: ...
+
+    def is_backed_up(self) -> bool: ...
+
+
 @final
 class Sequencer:
     def __init__(
@@ -54,6 +62,9 @@ class Sequencer:
         self.followers: list[Follower] = []  # in this process, the gateways among them
         self.gateways: list[Gateway] = []
         self.timed: list[Timed] = []
+        self.pool: Pool | None = None
+        #: No command is stamped later than this, whatever the clock says.
+        self.time_limit: i64 = NEVER
         #: Whether it makes new commands. Until then it replays a journal, its own or a primary's.
         self.is_live = False
         #: While this is set, what is in the pipeline is finished and nothing more is taken.
@@ -94,6 +105,8 @@ class Sequencer:
     def turn(self) -> None:
         """Waits for something to do, and does it."""
         reactor, publisher = self._reactor, self.publisher
+        if self.pool is not None:
+            self.pool.step()
         is_open = self.is_live and self.has_room()
         reactor.holds_sockets = not is_open
         reactor.poll(self._patience(is_open))
@@ -108,7 +121,9 @@ class Sequencer:
             publisher.flush()
 
     def has_room(self) -> bool:
-        return not (self.is_draining or self._unjournaled is not None or self.pipeline.is_full())
+        if self.is_draining or self._unjournaled is not None or self.pipeline.is_full():
+            return False
+        return self.pool is None or not self.pool.is_backed_up()
 
     def is_idle(self) -> bool:
         """Whether every command written has been answered."""
@@ -136,7 +151,7 @@ class Sequencer:
 
     def move_time(self) -> None:
         """Lets timers fire. A long jump goes a day at a time, so that no one batch looks like a hang."""
-        writer, now = self.writer, self.clock.now()
+        writer, now = self.writer, min(self.clock.now(), self.time_limit)
         writer.clock(min(now, writer.time + DAY) if writer.time else now)
         self._clock_seq, self._clock_at = writer.seq, _monotonic()
 
@@ -183,7 +198,7 @@ class Sequencer:
         """Sets the time of this turn's commands. What is due by then goes first."""
         if self._reactor.holds_sockets:
             return
-        now = self.clock.now()
+        now = min(self.clock.now(), self.time_limit)
         if now - self.writer.time >= DAY or (
             now >= self.pipeline.next_due
             and (self._clock_seq <= self.pipeline.delivered_seq or _monotonic() - self._clock_at >= _CLOCK_SECONDS)

@@ -54,7 +54,10 @@ class Snapshot:
         return data
 
     def shard_parts(self) -> list[bytes]:
-        return [self.part(role) for role in sorted(self.manifest.parts) if role.startswith("shard-")]
+        return [self.part(role) for role in self.roles("shard-")]
+
+    def roles(self, prefix: str) -> list[str]:
+        return [role for role in sorted(self.manifest.parts) if role.startswith(prefix)]
 
 
 class Draft:

@@ -11,14 +11,15 @@ from .reactor import Reactor
 _MAX_PATH_BYTES = 100
 
 
-def listen(path: Path) -> socket.socket:
+def listen(path: Path, kind: socket.SocketKind = socket.SOCK_STREAM) -> socket.socket:
     """Only the owner can connect. The caller has made sure that nobody else serves this path."""
     path.unlink(missing_ok=True)
-    server = socket.socket(socket.AF_UNIX)
+    server = socket.socket(socket.AF_UNIX, kind)
     with _shortened(path) as name:
         server.bind(name)
     path.chmod(0o600)
-    server.listen(128)
+    if kind == socket.SOCK_STREAM:
+        server.listen(128)
     server.setblocking(False)
     return server
 
@@ -44,8 +45,8 @@ class Server:
         self._admit(peer)
 
 
-def connect(path: Path, timeout: float | None = None) -> socket.socket:
-    peer = socket.socket(socket.AF_UNIX)
+def connect(path: Path, timeout: float | None = None, kind: socket.SocketKind = socket.SOCK_STREAM) -> socket.socket:
+    peer = socket.socket(socket.AF_UNIX, kind)
     try:
         peer.settimeout(timeout)
         with _shortened(path) as name:

@@ -13,18 +13,21 @@ HELLO: Final = 1
 #: The cause as text.
 REFUSED: Final = 2
 #: To a shard: 1 if it speaks for the whole venue, and its state. To a follower or a standby: a `Welcome`.
+#: To a gateway: the path of the snapshot to start from, if there is one.
 WELCOME: Final = 3
-#: A batch. To a shard, which answers each with EVENTS; to a standby; or from the router.
+#: A batch. To a shard, which answers each with EVENTS; to a standby; or from the router or a gateway.
+#: A gateway gives the number of the last command by its own count.
 COMMANDS: Final = 4
 #: A batch that a shard has answered in an earlier life. Its EVENTS are empty.
 CATCH_UP: Final = 5
-#: A batch. From a shard, the number is its next timer's time.
+#: A batch. From a shard, the number is its next timer's time. To a gateway, its last command answered, or 0.
 EVENTS: Final = 6
 #: From a follower, how many bytes of payload it has handled. From a standby, the last command in its journal.
 ACK: Final = 7
 #: The live clock's time, and its speed as text.
 CLOCK: Final = 8
-#: The follower has caught up with all that it wrote in earlier lives.
+#: The follower has caught up with all that it wrote in earlier lives. To a gateway, which is then to listen: the time,
+#: the log's last number and the sessions in use.
 LIVE: Final = 9
 #: Asks for the state after the command with this number. PARTs answer, then an empty PART.
 SNAPSHOT: Final = 10
@@ -32,8 +35,24 @@ PART: Final = 11
 #: The snapshot with this number could not be taken, or (BAD_SNAPSHOT) restored. The cause as text.
 NO_PART: Final = 12
 BAD_SNAPSHOT: Final = 13
-#: The venue is stopping cleanly, and the follower has had every event.
+#: The venue is stopping cleanly, and the follower or gateway has had every event.
 END: Final = 14
+
+# Between the sequencer and a gateway only
+#: It has restored its share: how many reports had been numbered, and its sessions' numbers.
+RESTORED: Final = 15
+#: The symbols listed since the last such message.
+SYMBOLS: Final = 16
+#: It is to write no commands until RELEASE, which has the time. HELD answers HOLD, LIVE and END, behind its commands.
+HOLD: Final = 17
+HELD: Final = 18
+RELEASE: Final = 19
+#: Asks for a block of order references, or gives the start of one.
+LOAN: Final = 20
+#: A question's name and arguments, or the answer to the oldest.
+QUERY: Final = 21
+#: Its sessions' commands from a journal, just before their events.
+RECALL: Final = 22
 
 STANDBY: Final = "standby"
 #: The role that a promoted standby names when it calls on its old primary.

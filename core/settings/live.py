@@ -5,6 +5,7 @@ from typing import Literal
 from .section import Section
 
 MAX_SHARDS = 64
+MAX_GATEWAYS = 64
 PORT_COUNT = 20
 
 
@@ -14,12 +15,14 @@ class Live(Section, frozen=True, kw_only=True):
     ranges: tuple[str, ...] = ()
     #: What to share out evenly: listed symbols, or the commands that each has had so far.
     balance: Literal["symbols", "load"] = "symbols"
+    #: Processes for order entry, which share out the accounts. With 0 it runs in the sequencer's process.
+    gateways: int = 0
     transport: Literal["ring", "zmq"] = "ring"
     ring_bytes: int = 1 << 20
     host: str = "127.0.0.1"
     base_port: int = 15000
 
-    #: How long the sequencer and the shards look for more work before they sleep. -1: they never sleep.
+    #: How long the sequencer, the shards and the gateways look for more work before they sleep. -1: they never sleep.
     spin_microseconds: int = 200
     #: The core for each role that is to have its own.
     pin: dict[str, int] = {}  # noqa: RUF012 - msgspec copies an empty default
@@ -49,6 +52,7 @@ class Live(Section, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         self.require_between(1, MAX_SHARDS, "shards")
+        self.require_between(0, MAX_GATEWAYS, "gateways")
         self.require_between(1, 65536 - PORT_COUNT, "base_port")
         self.require_between(1 << 10, 1 << 30, "ring_bytes", "segment_bytes")
         self.require_between(-1, 1_000_000, "spin_microseconds")
@@ -59,11 +63,15 @@ class Live(Section, frozen=True, kw_only=True):
         if self.ranges and (len(self.ranges) != self.shards - 1 or sorted(set(self.ranges)) != list(self.ranges)):
             raise ValueError(f"`ranges` must be {self.shards - 1} symbols in order, one fewer than `shards`")
         self._require_roles("remote", *self.shard_roles, "router")
-        self._require_roles("pin", *self.shard_roles, "sequencer", "feed", "router", "monitor")
+        self._require_roles("pin", *self.shard_roles, *self.gateway_roles, "sequencer", "feed", "router", "monitor")
 
     @property
     def shard_roles(self) -> list[str]:
         return [f"shard-{number}" for number in range(self.shards)]
+
+    @property
+    def gateway_roles(self) -> list[str]:
+        return [f"gateway-{number}" for number in range(self.gateways)]
 
     @property
     def uses_zmq(self) -> bool:

@@ -159,7 +159,7 @@ def test_the_operator_sees_sessions_and_counters_but_no_password(rig):
         "messages_in": 1,
         "messages_out": 2,
     }
-    assert rig.gateway.order_id(session["session"], rig.writer.seq) == "A"
+    assert rig.gateway.names_of([(session["session"], rig.writer.seq)]) == [(rig.writer.seq, "A")]
 
     def counted():
         samples = rig.host.counters.read_all()

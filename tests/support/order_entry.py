@@ -18,9 +18,12 @@ from crossbook.core.names import OrderNames
 from crossbook.core.settings.model import Settings
 from crossbook.feeds.trades import TradeStore
 from crossbook.gateway import soup_packets as soup
+from crossbook.gateway.accounts import Accounts
 from crossbook.gateway.fix_session import STAMP_SIZE, FixSession
 from crossbook.gateway.ouch_messages import INBOUND_42, INBOUND_50, OUTBOUND_42, OUTBOUND_50
+from crossbook.gateway.share import Share
 from crossbook.router.router import Router
+from crossbook.sequencer.picker import Picker
 from crossbook.shards.shard import Shard
 from crossbook.transport.reactor import Reactor
 from crossbook.venue.bootstrap import open_log
@@ -131,18 +134,36 @@ class Rig:
         return ours
 
     def close(self):
-        """Checks that the journal alone gives every session the stream that it had."""
+        """Checks that the journal alone gives every session the stream that it had, however accounts are shared out."""
         self.settle()
         live = streams(self.gateway)
         self.gateway.close()
         self.host.reactor.close()
         for peer in self.peers:
             peer.close()
+        assert self.rebuild_shared_out(2) == live
         merged = [tuple(b"".join(half) for half in zip(*self.journal, strict=True))]
         for journal, snapshot in ((self.journal, -1), (self.journal, 0), (merged, 0)):
             self.journal = journal
             assert streams(self.build(self.folder, snapshot)) == live
             self.host.reactor.close()
+
+    def rebuild_shared_out(self, count):
+        """The streams as so many gateway processes would write them, each from its pick of the journal."""
+        shares = [Share(Accounts(self.settings), count, number) for number in range(count)]
+        gateways, picker = [OrderGateway(self.host, share) for share in shares], Picker(shares[0])
+        done, state = self.snapshots[-1]
+        for number, gateway in enumerate(gateways):
+            gateway.restore(state)
+            picker.reports = gateway.entry.desk.report
+            for session in gateway.entry.reporter.sessions:
+                picker.seat(session.number, number)
+        for commands, events in self.journal[done:]:
+            for gateway, own in zip(gateways, picker.pick_commands(commands), strict=True):
+                gateway.recall(own)
+            for gateway, own in zip(gateways, picker.pick_events(events), strict=True):
+                gateway.on_events(own)
+        return {number: stream for gateway in gateways for number, stream in streams(gateway).items()}
 
 
 def records(batch):

@@ -15,8 +15,8 @@ _ORDER = {"type": "O", "tif": 99999, "firm": "", "display": "Y", "capacity": "A"
 class Subscriber:
     """Reads a SoupBinTCP stream. When the connection breaks, it logs in again and asks for what comes next."""
 
-    def __init__(self, address):
-        self.address = address
+    def __init__(self, address, user="demo", password="demo"):
+        self.address, self.login = address, (user, password)
         self.messages = []
         self.peer = None
         self.unread = b""
@@ -25,7 +25,7 @@ class Subscriber:
         self.close()
         with suppress(ConnectionError):
             self.peer = socket.create_connection(self.address)
-            self.send(soup.encode_login(soup.Login("demo", "demo", sequence=len(self.messages) + 1)))
+            self.send(soup.encode_login(soup.Login(*self.login, sequence=len(self.messages) + 1)))
         return self.peer
 
     def close(self):
@@ -69,7 +69,7 @@ class Subscriber:
     def history(self):
         """As many messages as this client has had, asked for again from the first. It ends this connection."""
         self.close()
-        again = Subscriber(self.address)
+        again = Subscriber(self.address, *self.login)
         again.read_until(lambda: len(again.messages) >= len(self.messages))
         again.close()
         return again.messages[: len(self.messages)]
@@ -78,8 +78,8 @@ class Subscriber:
 class Trader(Subscriber):
     """Speaks OUCH 4.2. After a break it sends again every order that has had no answer."""
 
-    def __init__(self, venue):
-        super().__init__(venue.address("ouch42"))
+    def __init__(self, venue, *login):
+        super().__init__(venue.address("ouch42"), *login)
         self.reports = []
         self.unanswered = {}
         self.connect()

@@ -30,6 +30,10 @@ class DataDir:
     def control(self, role: str) -> Path:
         return self.run / f"{role}.sock"
 
+    def arrivals(self, role: str) -> Path:
+        """Where a gateway's process is passed its clients."""
+        return self.run / f"{role}.arrivals"
+
     def claim(self) -> int:
         """Returns the descriptor of the lock, which holds while any process has it open."""
         try:
@@ -49,7 +53,7 @@ class DataDir:
         return lock
 
     def clear_run(self) -> None:
-        for path in (*self.run.glob("*.sock"), self.rings, self.clock):
+        for path in (*self.run.glob("*.sock"), *self.run.glob("*.arrivals"), self.rings, self.clock):
             path.unlink(missing_ok=True)
 
     def is_in_use(self) -> bool:

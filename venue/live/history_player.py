@@ -90,9 +90,6 @@ class HistoryPlayer:
     def listen(self) -> None:
         self._host.reactor.every(_COUNT_SECONDS, self._count)
 
-    def order_id(self, session: int, ref: int) -> str | None:
-        return None
-
     def close(self) -> None:
         self._file.close()
 

@@ -29,6 +29,7 @@ from ...transport.joining import Address
 from ...transport.lifeline import Lifeline
 from .data_dir import DataDir
 from .following import FollowerProcess
+from .gateway_process import GatewayProcess
 from .host import PORTS, Host
 from .plan import FOLLOWERS, Plan
 from .sequencing import run_sequencer
@@ -67,6 +68,7 @@ def run_venue(plan: Plan, on_ready: OnReady, detach: bool = False, standby_of: t
         check_ports(plan)
         plan = _prepare(plan, standby_of)
         work: dict[str, Work] = {"sequencer": partial(run_sequencer, plan=plan)}
+        work |= dict.fromkeys(live.gateway_roles, lambda lifeline: GatewayProcess(lifeline, plan).run())
         for role in (*live.shard_roles, *FOLLOWERS):
             if role not in live.remote:
                 work[role] = _work_of(role, plan.local_address, data)

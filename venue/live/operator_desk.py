@@ -11,14 +11,14 @@ from mypy_extensions import i64
 from ...core import event_layout as layout
 from ...core.command_encoder import CommandEncoder
 from ...core.commands import Command
+from ...core.directory import Directory
 from ...core.documents import decode_action
 from ...core.errors import CrossbookError, InputError
 from ...core.event_decoder import EventDecoder
-from ...core.events import Event
 from ...core.names import OrderNames
 from ...core.operations import Internal
 from ...core.records import LOCATE, REF, SEQ, SESSION, copy_words, each_record, int64, kind_of, size_of, uint16
-from ...core.roles import Gateway
+from ...core.roles import OrderPorts
 from ...sequencer.sequencer import Sequencer
 from ...transport.requests import Later
 from .host import Host
@@ -28,22 +28,39 @@ OPERATOR: Final = 32_767
 
 @final
 class _Request:
-    def __init__(self, first_seq: i64, last_seq: i64) -> None:
+    """Its answer has the ids that clients gave their orders, which are borrowed for it alone."""
+
+    def __init__(self, first_seq: i64, last_seq: i64, directory: Directory, later: Later) -> None:
         self.first_seq = first_seq
         self.last_seq = last_seq
-        self.events: list[Event] = []
+        self.events = b""
+        self.names = OrderNames()
+        #: What the answer waits for: the shards, and each question about ids.
+        self.awaited = 1
+        self._directory = directory
+        self._later = later
+
+    def on_names(self, locates: dict[int, int], names: list[tuple[int, str]]) -> None:
+        for ref, name in names:
+            self.names.add(ref, name, locates[ref])
+        self.step()
+
+    def step(self) -> None:
+        self.awaited -= 1
+        if not self.awaited:
+            self._later.resolve(EventDecoder(self._directory, self.names).decode(self.events))
 
 
 @final
 class OperatorDesk:
     """A gateway. It must see each batch before the others do, while they still know the names of its orders."""
 
-    def __init__(self, host: Host, sequencer: Sequencer, gateways: list[Gateway]) -> None:
+    def __init__(self, host: Host, sequencer: Sequencer, ports: OrderPorts) -> None:
         #: Why commands are refused for now, if they are.
         self.refusal = ""
         self._host = host
         self._sequencer = sequencer
-        self._gateways = gateways
+        self._ports = ports
         self._names = OrderNames()
         self._encoder = CommandEncoder(host.writer, host.directory, self._names, OPERATOR, host.trades, False)
         self._decoder = EventDecoder(host.directory, self._names)
@@ -58,7 +75,7 @@ class OperatorDesk:
             start = _skip_to(batch, at, request.first_seq)
             self._follow(batch, at, start)
             at = _skip_to(batch, start, request.last_seq + 1)
-            request.events += self._decode(batch[start:at])
+            self._collect(request, batch[start:at])
             if request.last_seq > self._sequencer.pipeline.delivered_seq:
                 break
             self._requests.popleft()
@@ -75,9 +92,6 @@ class OperatorDesk:
 
     def listen(self) -> None:
         self.refusal = ""
-
-    def order_id(self, session: int, ref: int) -> str | None:
-        return None
 
     def close(self) -> None:
         self.refusal = "the venue is stopping"
@@ -107,9 +121,9 @@ class OperatorDesk:
             return
         if writer.seq == before:
             self._sequencer.move_time()
-        request = _Request(before + 1, writer.seq)
+        request = _Request(before + 1, writer.seq, self._host.directory, later)
         self._requests.append(request)
-        self._sequencer.when_answered(lambda: later.resolve(request.events))
+        self._sequencer.when_answered(request.step)
 
     def _follow(self, batch: bytes, start: i64, end: i64) -> None:
         """Nobody waits for these, but the decoder forgets the orders that they end."""
@@ -128,25 +142,24 @@ class OperatorDesk:
         out.truncate(0)
         return own
 
-    def _decode(self, events: bytes) -> list[Event]:
-        """With the ids that clients gave their orders, which are borrowed for this answer alone."""
-        names = OrderNames()
+    def _collect(self, request: _Request, events: bytes) -> None:
+        sessions: dict[int, int] = {}  # of the clients' orders, by reference, as are the next
+        locates: dict[int, int] = {}
         for event in each_record(events):
-            kind, session = kind_of(event, 0), uint16(event, SESSION)
+            kind = kind_of(event, 0)
             if kind <= layout.BOOK_ROW or kind == layout.NOTE:
                 for field in (REF, layout.PREVIOUS_REF) if kind == layout.REPLACED else (REF,):
-                    if name := self._name(session, int64(event, field)):
-                        names.add(int64(event, field), name, uint16(event, LOCATE))
+                    ref = int64(event, field)
+                    if self._names.knows(ref):
+                        request.names.add(ref, self._names.id_of(ref), uint16(event, LOCATE))
+                    else:
+                        sessions[ref], locates[ref] = uint16(event, SESSION), uint16(event, LOCATE)
         self._follow(events, 0, len(events))
-        return EventDecoder(self._host.directory, names).decode(events)
-
-    def _name(self, session: int, ref: int) -> str | None:
-        if self._names.knows(ref):
-            return self._names.id_of(ref)
-        for gateway in self._gateways:
-            if name := gateway.order_id(session, ref):
-                return name
-        return None
+        request.events += events
+        request.awaited += 1
+        self._ports.name_orders(
+            [(session, ref) for ref, session in sessions.items()], partial(request.on_names, locates)
+        )
 
 
 def _skip_to(batch: bytes, at: i64, seq: i64) -> i64:

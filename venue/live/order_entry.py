@@ -1,11 +1,13 @@
 """The order-entry ports of a live venue."""
 
 from collections import Counter
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
+from msgspec import msgpack
+
 from ...core.errors import InputError
-from ...core.roles import Gateway
 from ...core.settings.access import Account
 from ...gateway.accounts import DEMO
 from ...gateway.client_session import ClientSession
@@ -17,8 +19,11 @@ from ...gateway.fix_wire import Fields
 from ...gateway.listener import Listener
 from ...gateway.ouch42 import Ouch42Session
 from ...gateway.ouch50 import Ouch50Session
+from ...gateway.share import Share
 from ...gateway.soup import SoupSession, serve_soup
 from ...gateway.soup_session import SoupOrderSession
+from ...sequencer import checkpoints
+from ...sequencer.snapshots import BadSnapshotError, Snapshot
 from .host import Host
 
 _PROTOCOLS: dict[str, MakeSession] = {
@@ -28,22 +33,24 @@ _PROTOCOLS: dict[str, MakeSession] = {
     "drop_copy": DropCopySession,
     "client": ClientSession,
 }
-_SOUP_ENDPOINTS = ("ouch42", "ouch50", "client")
+SOUP_ENDPOINTS = ("ouch42", "ouch50", "client")
+#: Its name within the sequencer's part of a snapshot.
+PART = "gateway-0"
 _COUNT_SECONDS = 0.5
 
 
-def build_gateways(host: Host) -> list[Gateway]:
-    """One gateway serves every protocol, so that each batch of events is read once."""
-    return [OrderGateway(host)]
-
-
 class OrderGateway:
-    def __init__(self, host: Host) -> None:
+    """Serves every protocol, so that each batch of events is read once. Given a share, it opens no port itself."""
+
+    def __init__(self, host: Host, share: Share | None = None) -> None:
         self.listeners: dict[str, Listener] = {}
         self._host = host
-        self.entry = OrderEntry(host.settings, host.writer, host.directory, host.data_dir / "sessions", _PROTOCOLS)
+        self._has_ports = share is None
+        folder = host.data_dir / "sessions"
+        self.entry = OrderEntry(host.settings, host.writer, host.directory, folder, _PROTOCOLS, share)
+        self._accounts = [account for account in self.entry.accounts if self.entry.share.has(account.user)]
         self._counted: Counter[tuple[str, str]] = Counter()
-        host.queries["accounts"] = self._describe_accounts
+        host.queries["accounts"] = self.describe_accounts
 
     def on_events(self, batch: bytes) -> None:
         self.entry.on_events(batch)
@@ -57,19 +64,30 @@ class OrderGateway:
     def restore(self, snapshot: bytes) -> None:
         self.entry.restore([snapshot] if snapshot else [])
 
-    def order_id(self, session: int, ref: int) -> str | None:
-        return self.entry.order_id(session, ref)
+    def restore_from(self, snapshot: Snapshot) -> None:
+        """Wherever order entry ran when the snapshot was taken."""
+        try:
+            self.entry.restore(_saved_states(snapshot))
+        except Exception as error:  # whatever is wrong with it, the journal can stand in
+            raise BadSnapshotError(str(error)) from error
+
+    def names_of(self, orders: list[tuple[int, int]]) -> list[tuple[int, str]]:
+        return [(ref, name) for session, ref in orders if (name := self.entry.order_id(session, ref))]
+
+    def name_orders(self, orders: list[tuple[int, int]], on_names: Callable[[list[tuple[int, str]]], None]) -> None:
+        on_names(self.names_of(orders))
 
     def listen(self) -> None:
         host, entry, limits = self._host, self.entry, self._host.settings.gateways
-        for name in _SOUP_ENDPOINTS:
+        address = host.address if self._has_ports else lambda _: None
+        for name in SOUP_ENDPOINTS:
             admit = partial(self._admit_soup, name)
-            self.listeners[name] = serve_soup(host.reactor, name, host.address(name), limits, admit)
+            self.listeners[name] = serve_soup(host.reactor, name, address(name), limits, admit)
         speak = partial(FixLink, admit=self._admit_fix)
-        self.listeners["fix"] = Listener(host.reactor, "fix", host.address("fix"), limits, speak)
+        self.listeners["fix"] = Listener(host.reactor, "fix", address("fix"), limits, speak)
         for session in entry.reporter.sessions:
             session.on_disconnect()
-        for account in entry.accounts:
+        for account in self._accounts:
             entry.session("ouch42", account)
             entry.session("ouch50", account)
             # Copies are slow to write, so the demo account makes none until somebody asks for them.
@@ -126,9 +144,9 @@ class OrderGateway:
                 messages.add(news[protocol, direction])
         counters.counter("rate_limited_total", "Messages over their account's rate.").add(news["", "throttled"])
 
-    def _describe_accounts(self) -> list[dict[str, Any]]:
+    def describe_accounts(self) -> list[dict[str, Any]]:
         """For the operator. It holds no password."""
-        return [self._describe(account) for account in self.entry.accounts]
+        return [self._describe(account) for account in self._accounts]
 
     def _describe(self, account: Account) -> dict[str, Any]:
         sessions = [
@@ -152,3 +170,10 @@ class OrderGateway:
             "rate_limited": self.entry.customers[account.user.lower()].throttled,
             "sessions": sessions,
         }
+
+
+def _saved_states(snapshot: Snapshot) -> Iterator[bytes]:
+    if roles := snapshot.roles("gateway-"):
+        yield from map(snapshot.part, roles)
+    elif parts := snapshot.part(checkpoints.ROLE):
+        yield msgpack.decode(parts)[PART]

@@ -1,4 +1,4 @@
-"""The sequencer's process, from recovery to a clean stop. It also hosts the gateways and the operator's desk."""
+"""The sequencer's process, from recovery to a clean stop. It hosts the operator's desk, and by default order entry."""
 
 import os
 import time
@@ -9,13 +9,17 @@ from typing import Any
 from ...core.clock import DAY, format_time
 from ...core.directory import Directory
 from ...core.errors import CrossbookError
-from ...core.roles import Follower, Gateway
+from ...core.roles import Follower, Gateway, OrderPorts
 from ...feeds.trades import TradeStore
+from ...gateway.accounts import Accounts
+from ...gateway.share import Share
 from ...sequencer import checkpoints, recovery
 from ...sequencer.door import Door
 from ...sequencer.fanout import Fanout
+from ...sequencer.gateway_pool import GatewayLostError, GatewayPool
 from ...sequencer.journal import Journal
 from ...sequencer.journal_reader import JournalReader
+from ...sequencer.lender import Lender
 from ...sequencer.lineage import Lineage
 from ...sequencer.live_clock import LiveClock
 from ...sequencer.publisher import Publisher
@@ -35,7 +39,7 @@ from . import timekeeping
 from .history_player import HistoryPlayer
 from .host import Host
 from .operator_desk import OperatorDesk
-from .order_entry import build_gateways
+from .order_entry import PART, OrderGateway
 from .plan import FOLLOWERS, Plan
 from .vitals import Vitals
 
@@ -62,6 +66,9 @@ def run_sequencer(lifeline: Lifeline, plan: Plan) -> None:
         path = process.checkpoints.latest.path
         assert path
         lifeline.tell("note", recovery.set_aside(path, str(error)))
+    except GatewayLostError as error:
+        lifeline.tell("note", f"The venue starts again from its journal, because {error} has gone.")
+        os._exit(1)  # as a crash, so that the supervisor gives up on a venue that can never start
     except _StoppedError:
         pass
 
@@ -90,6 +97,7 @@ class SequencerProcess:
             plan.settings, data.path, reactor, sequencer.writer, directory, self._now, counters=counters, trades=trades
         )
         self._player = HistoryPlayer(self._host, plan.replay) if plan.replay else None
+        self._pool: GatewayPool | None = None
         self._parts = self._build_parts(trades)
         self.checkpoints = checkpoints.Checkpoints(
             sequencer,
@@ -100,21 +108,25 @@ class SequencerProcess:
             latest=found.snapshot,
             live=live,
             counters=counters,
+            pool=self._pool,
         )
         keepers = {
             role: ShardKeeper(lane, sequencer.pipeline, directory, data.journal, sequencer.quarantined)
             for role, lane in zip(live.shard_roles, sequencer.pipeline.lanes, strict=True)
         }
         shipper = Shipper(sequencer, self._lineage, data.lineage, live.standby == "sync")
-        self._door = Door(plan.settings, sequencer, self.checkpoints, keepers, shipper, self._lineage, data.lineage)
+        self._door = Door(
+            plan.settings, sequencer, self.checkpoints, keepers, shipper, self._lineage, data.lineage, self._pool
+        )
         self._vitals = Vitals(self._door, directory, counters)
         self._hubs: list[Any] = []
 
     def run(self) -> None:
         reactor = self._lifeline.reactor
         reactor.holds_intervals = True
-        checkpoints.restore_parts(self._parts, self._found.snapshot.part(checkpoints.ROLE))
+        self._restore()
         self._open_doors()
+        self._turn_until(lambda: not self._pool or self._pool.is_restored())
         self._replay_journal()
         if self._lineage.state == "standby":
             self._follow()
@@ -128,20 +140,41 @@ class SequencerProcess:
 
     def _build_parts(self, trades: TradeStore) -> dict[str, Follower]:
         sequencer = self._sequencer
-        gateways = build_gateways(self._host)
-        desk = OperatorDesk(self._host, sequencer, gateways)
+        lender = Lender(sequencer.writer)
+        ports: OrderPorts = self._build_pool(lender) if self._plan.settings.live.gateways else OrderGateway(self._host)
+        desk = OperatorDesk(self._host, sequencer, ports)
         if self._lineage.state == "standby":
             desk.refusal = "a standby takes no commands until it is promoted"
-        named: dict[str, Gateway] = {"operator": desk} | {f"gateway-{at}": each for at, each in enumerate(gateways)}
+        named: dict[str, Gateway] = {"operator": desk, PART: ports}
         if self._player:
             named["history"] = self._player
-        sequencer.gateways = list(named.values())
-        sequencer.followers = [*sequencer.gateways, trades]
-        return {**named, "trades": trades}
+        sequencer.gateways = [*named.values(), lender]
+        sequencer.followers = [*named.values(), trades]
+        return {**named, "trades": trades, "references": lender}
+
+    def _build_pool(self, lender: Lender) -> GatewayPool:
+        settings = self._plan.settings
+        share = Share(Accounts(settings), settings.live.gateways)
+        pool = GatewayPool(self._sequencer, self._host.directory, lender, share, settings.live)
+        self._pool = self._sequencer.pool = pool
+
+        def describe_accounts() -> Later:
+            later = Later()
+            pool.describe_accounts(later.resolve)
+            return later
+
+        self._host.queries["accounts"] = describe_accounts
+        return pool
+
+    def _restore(self) -> None:
+        snapshot, ports = self._found.snapshot, self._parts[PART]
+        checkpoints.restore_parts(self._parts, snapshot.part(checkpoints.ROLE))
+        if isinstance(ports, OrderGateway) and snapshot.roles("gateway-"):
+            ports.restore_from(snapshot)
 
     def _open_doors(self) -> None:
         plan, live, reactor = self._plan, self._plan.settings.live, self._lifeline.reactor
-        if live.transport == "ring":
+        if live.transport == "ring" or live.gateways:
             self._hubs.append(RingHub(reactor, plan.data.rings, live.ring_bytes, self._door.on_link))
         if live.uses_zmq:
             from ...transport.zmq_link import ZmqHub
@@ -191,7 +224,7 @@ class SequencerProcess:
         timekeeping.save_pace(clock, plan.data.clock)
         for gateway in sequencer.gateways:
             gateway.listen()
-        self._turn_until(sequencer.is_idle)
+        self._turn_until(self._is_settled)
         self._await_followers()
         clock.set(start, clock.speed, clock.paused)
         clock.keep_to_wall()
@@ -228,14 +261,14 @@ class SequencerProcess:
                 sequencer.turn()
                 self.checkpoints.step()
 
-        finish(sequencer.is_idle)
+        finish(self._is_settled)
         for gateway in sequencer.gateways:
             gateway.close()
         sequencer.move_time()
         answers: list[object] = []
         self.checkpoints.request(answers.append)
         subscribers = sequencer.publisher.subscribers.values()
-        finish(lambda: sequencer.is_idle() and (answers or not all(each.link for each in subscribers)))
+        finish(lambda: self._is_settled() and (answers or not all(each.link for each in subscribers)))
         sequencer.publisher.mark(messages.END)
         finish(lambda: not any(each.link for each in subscribers))
         finish(lambda: not door.shipper.link or door.shipper.seq == sequencer.journal.seq)
@@ -243,6 +276,10 @@ class SequencerProcess:
         checkpoints.flush_parts({} if sequencer.journal_error else self._parts)
         for hub in self._hubs:
             hub.close()
+
+    def _is_settled(self) -> bool:
+        """Whether every command that any door has written is answered."""
+        return self._sequencer.is_idle() and (not self._pool or self._pool.is_still())
 
     def _turn(self) -> None:
         if not self._lifeline.is_wanted():

@@ -222,7 +222,7 @@ def _tune(lifeline: Lifeline, live: Live) -> None:
             os.sched_setaffinity(0, [live.pin[role]])
         except (AttributeError, OSError, ValueError, OverflowError):
             raise InputError(f"live.pin: {role} cannot run on core {live.pin[role]}") from None
-    if role == _LEADER or role.startswith("shard-"):
+    if role == _LEADER or role.startswith(("shard-", "gateway-")):
         lifeline.reactor.spin = live.spin_microseconds / 1e6 if live.spin_microseconds >= 0 else float("inf")
     elif hasattr(os, "SCHED_BATCH"):
         with suppress(OSError):  # it keeps its share of a core, but never takes one from matching when it wakes

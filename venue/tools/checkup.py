@@ -62,7 +62,7 @@ def _cores(live: Live) -> Finding:
     for role, core in live.pin.items():
         if core not in cores and role not in live.remote:
             return Finding("cores", "error", f"live.pin puts {role} on core {core}, which is not available")
-    wanted = len(set(live.shard_roles) - set(live.remote)) + _OTHER_BUSY_PROCESSES
+    wanted = len(set(live.shard_roles) - set(live.remote)) + live.gateways + _OTHER_BUSY_PROCESSES
     if len(cores) < wanted:
         return Finding("cores", "warning", f"{len(cores)}; under load, {wanted} processes would each use one")
     return Finding("cores", "ok", f"{len(cores)}, for {wanted} busy processes")
@@ -70,7 +70,7 @@ def _cores(live: Live) -> Finding:
 
 def _shared_memory(live: Live) -> Finding:
     """Rings have no name, so they come out of ordinary memory, and the size of /dev/shm does not matter."""
-    size = 2 * live.ring_bytes * (live.shards + len(FOLLOWERS)) if live.transport == "ring" else 0
+    size = 2 * live.ring_bytes * (live.gateways + (live.shards + len(FOLLOWERS) if live.transport == "ring" else 0))
     detail = f"the rings take {size / 2**20:,.0f} MiB"
     with suppress(OSError, ValueError):
         memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")

@@ -34,7 +34,7 @@ from ....transport.link import Link
 from ....transport.reactor import Reactor
 from ...bootstrap import open_log
 from ...live.host import Host
-from ...live.order_entry import build_gateways
+from ...live.order_entry import OrderGateway
 from ...live.temporary import free_base_port
 from .. import cycle_flow
 from ..measuring import Figure
@@ -100,7 +100,7 @@ class _Stages:
         self._writer, directory = CommandWriter(), Directory()
         self._reactor = stack.enter_context(closing(Reactor()))
         host = Host(settings, folder, self._reactor, self._writer, directory, lambda: self._writer.time)
-        self._gateway = stack.enter_context(closing(build_gateways(host)[0]))
+        self._gateway = stack.enter_context(closing(OrderGateway(host)))
         self._fanout = Fanout(_SHARDS, directory)
         self._journal = stack.enter_context(closing(Journal(folder, 0, Live().segment_bytes, fsync=False)))
         self._shards = [stack.enter_context(closing(Shard(number == 0))) for number in range(_SHARDS)]
