@@ -5,7 +5,7 @@ import random
 import socket
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing
+from contextlib import closing, contextmanager
 from functools import partial
 from importlib.util import find_spec
 from itertools import islice
@@ -15,6 +15,7 @@ from ....core import codes
 from ....core.clock import HOUR, from_date
 from ....core.command_writer import CommandWriter
 from ....core.directory import Directory
+from ....core.event_layout import ECHO
 from ....core.operations import Security
 from ....core.price import CENT, DOLLAR
 from ....core.settings.feeds import Feeds
@@ -23,6 +24,7 @@ from ....core.ticket import Ticket
 from ....feeds.history_file import HistoryFile
 from ....feeds.itch_encoder import ItchEncoder
 from ....feeds.itch_messages import unframe
+from ....sequencer.listings import learn_symbols
 from ....shards.shard import Shard
 from ....transport.reactor import Reactor
 from ...bootstrap import open_log
@@ -141,16 +143,28 @@ class _AnyPorts(Host):
         return "127.0.0.1", 0
 
 
-def _feed(folder: Path, batches: list[bytes], messages: int) -> int:
+@contextmanager
+def feed_process(folder: Path) -> Iterator[Callable[[bytes], None]]:
+    """Yields what the feed's process does with a batch of events."""
     with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as sink, closing(Reactor()) as reactor:
         sink.bind(("127.0.0.1", 0))
         settings = Settings(feeds=Feeds(mold_destinations=("{}:{}".format(*sink.getsockname()),)))
         host = _AnyPorts(settings, Path(tempfile.mkdtemp(dir=folder)), reactor, CommandWriter(), Directory(), int)
         parts = build_feeds(host)
         ports = next(part for part in parts if isinstance(part, FeedPorts))
+
+        def on_events(batch: bytes) -> None:
+            learn_symbols(host.directory, batch, ECHO)
+            for part in parts:
+                part.on_events(batch)
+
         with closing(ports):
             ports.listen()
-            for batch in batches:
-                for part in parts:
-                    part.on_events(batch)
+            yield on_events
+
+
+def _feed(folder: Path, batches: list[bytes], messages: int) -> int:
+    with feed_process(folder) as on_events:
+        for batch in batches:
+            on_events(batch)
     return messages
