@@ -59,8 +59,13 @@ static inline __attribute__((always_inline)) char write_word(PyObject *object, i
 #define CPyBytesWriter_WriteI64LE write_word
 #endif
 """
-#: Behind so many checks for errors, GCC would take the end of a long function to be cold, and optimize it for size.
-FLAGS = ["--param=hot-bb-frequency-fraction=1000000", "-Wno-unknown-attributes"]
+FLAGS = [
+    # Behind so many checks for errors, GCC would take the end of a long function to be cold, and optimize it for size.
+    "--param=hot-bb-frequency-fraction=1000000",
+    # On a file of this size, looking for it takes as long as all the rest of the build.
+    "-Wno-misleading-indentation",
+    "-Wno-unknown-attributes",
+]
 
 
 def compiled_sources() -> list[str]:
@@ -105,7 +110,7 @@ def extensions() -> list[Extension]:
     )
     if level != "0" and sys.platform == "linux":
         add_hints(next(Path(source) for source in compiled[0].sources if "__native" in source))
-        compiled[0].extra_compile_args = [*compiled[0].extra_compile_args, *FLAGS]
+    compiled[0].extra_compile_args = [*compiled[0].extra_compile_args, *FLAGS]
     return [Extension("crossbook.transport._ring", [str(PACKAGE / "transport/_ring.c")]), *compiled]
 
 
