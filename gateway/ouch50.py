@@ -11,9 +11,11 @@ from librt.strings import (
     write_i64_be,
     write_i64_le,
 )
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from ..core import codes, reasons
+from ..core.price import MAX_PRICE
 from ..core.records import int64, pack_text, uint8, unpack_text
 from ..core.ticket import Ticket
 from . import terms
@@ -68,6 +70,7 @@ _RESPONSES: Final = {"Q": "Q", "C": "X", "D": "G", "E": "K"}
 _AIQ_LETTERS: Final = "NDOW"  # in the order of `codes.STPS`
 
 _scratch: Final = BytesWriter()
+_BARE: Final[dict[str, Any]] = {}
 _decoded: Final[dict[bytes, dict[str, Any]]] = {}
 
 
@@ -77,10 +80,10 @@ class Ouch50Session(OuchSession):
 
     def __init__(self, desk: Desk, protocol: str, number: i64, customer: Customer, day: i64) -> None:
         super().__init__(desk, protocol, number, customer, day)
-        self._last_keys = [0] * _CHANNELS
+        self._last_keys = vec[i64]([0] * _CHANNELS)
 
     def key_of(self, id: bytes, memo: bytes) -> i64:
-        return _key(_options(memo, _APPENDAGE).get("channel", 0), uint32(memo, _TOKEN))
+        return _key(_channel_in(_options(memo, _APPENDAGE)), uint32(memo, _TOKEN))
 
     def use(self, key: i64) -> None:
         self._last_keys[_channel(key)] = max(key, self._last_keys[_channel(key)])
@@ -90,7 +93,7 @@ class Ouch50Session(OuchSession):
             self._last_keys[_channel(order.key)] -= 1
 
     def forget_names(self) -> None:
-        self._last_keys = [0] * _CHANNELS
+        self._last_keys = vec[i64]([0] * _CHANNELS)
         super().forget_names()
 
     def save(self) -> dict[str, Any]:
@@ -134,7 +137,7 @@ class Ouch50Session(OuchSession):
 
     def _on_replace(self, request: bytes) -> None:
         options = _options(request, _NEW_APPENDAGE)
-        channel: i64 = options.get("channel", 0)
+        channel = _channel_in(options)
         old = self.find(_key(channel, uint32(request, _TOKEN)))
         key = _key(channel, uint32(request, _NEW_TOKEN))
         if old is not None and self._is_new(key):
@@ -188,7 +191,8 @@ class Ouch50Session(OuchSession):
         options = _options(message, _APPENDAGE)
         price, display = read_i64_be(message, _PRICE), uint8(message, _DISPLAY)
         ticket.locate = self.desk.directory.locate_packed(int64(message, _SYMBOL))
-        ticket.mpid = self.customer.named_firm(options["firm"]) if "firm" in options else self.customer.firm(0)
+        has_firm = len(options) > 0 and "firm" in options
+        ticket.mpid = self.customer.named_firm(options["firm"]) if has_firm else self.customer.firm(0)
         ticket.side = terms.side_of(uint8(message, _SIDE))
         ticket.qty = terms.shares(uint32(message, _QTY))
         ticket.price = terms.limit(price)
@@ -200,14 +204,15 @@ class Ouch50Session(OuchSession):
             return reasons.UNKNOWN_DISPLAY
         if options:
             display = display_letter(chr(display), options)
+        is_market = not 0 <= price <= MAX_PRICE and price in _MARKET_PRICES
         fault = (
             _set_time_in_force(ticket, uint8(message, _TIF))
             or terms.set_display(ticket, display)
             or terms.set_iso(ticket, uint8(message, _ISO))
             or (apply_options(ticket, options, self.customer) if options else 0)
-            or terms.set_cross(ticket, uint8(message, _CROSS), display, price in _MARKET_PRICES, self.desk.halted)
+            or terms.set_cross(ticket, uint8(message, _CROSS), display, is_market, self.desk.halted)
         )
-        self.customer.apply_defaults(ticket, options.get("aiq_strategy", "*") == "*")
+        self.customer.apply_defaults(ticket, not options or options.get("aiq_strategy", "*") == "*")
         return fault
 
     # The stream
@@ -293,6 +298,10 @@ def _channel(key: i64) -> i64:
     return key >> 33
 
 
+def _channel_in(options: dict[str, Any]) -> i64:
+    return options.get("channel", 0) if options else 0
+
+
 def _has_options(order: Order) -> bool:
     return len(order.memo) > _APPENDAGE + _LENGTH_SIZE
 
@@ -303,8 +312,9 @@ def _has_channel(order: Order) -> bool:
 
 def _options(message: bytes, at: i64) -> dict[str, Any]:
     """Not to be changed: a client sends the same few appendages all day, so they are decoded once."""
-    is_bare = len(message) == at + _LENGTH_SIZE and read_u16_be(message, at) == 0
-    appendage = _NO_OPTIONS if is_bare else message[at:]
+    if len(message) == at + _LENGTH_SIZE and read_u16_be(message, at) == 0:
+        return _BARE
+    appendage = message[at:]
     options = _decoded.get(appendage)
     if options is None:
         if len(_decoded) >= _CACHED_APPENDAGES:
