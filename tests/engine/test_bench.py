@@ -16,3 +16,9 @@ def test_an_unknown_area_is_named():
     result = CliRunner().invoke(main, ["bench", "warp"])
     assert result.exit_code == 2
     assert "'warp' is not one of engine" in result.stderr
+
+
+def test_the_live_benchmark_says_where_the_processor_time_went():
+    result = CliRunner().invoke(main, ["bench", "gateway", "--quick", "--json"], catch_exceptions=False)
+    figures = {figure["name"]: figure["value"] for figure in json.loads(result.stdout)["figures"]}
+    assert {"OUCH in to OUCH out", "processor time: sequencer", "taken by the machine's host"} <= set(figures)

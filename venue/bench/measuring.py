@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import gc
+import os
 import statistics
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -53,6 +54,14 @@ def stopwatch() -> Iterator[Callable[[], float]]:
         yield lambda: time.thread_time() - start
     finally:
         gc.unfreeze()
+
+
+def stolen_seconds() -> float:
+    """For how long the host of this virtual machine has kept its cores from it, all cores together. 0 if unknown."""
+    try:
+        return int(Path("/proc/stat").read_text().split()[8]) / os.sysconf("SC_CLK_TCK")
+    except OSError:
+        return 0
 
 
 def liquibook_rate(messages: Sequence[Message], reports: bool = True) -> float | None:

@@ -5,6 +5,7 @@ import socket
 import statistics
 import tempfile
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -21,12 +22,13 @@ from ....gateway.entry import OrderEntry
 from ....gateway.ouch42 import Ouch42Session
 from ....gateway.soup import SoupLink
 from ....gateway.soup_session import SoupOrderSession
+from ....monitoring.exporter import process_samples
 from ....shards.shard import Shard
 from ....transport.reactor import Reactor
 from ...bootstrap import open_log
 from ...live.temporary import TemporaryVenue
 from .. import wire_timing as wire
-from ..measuring import Figure, interleaved, liquibook_rate
+from ..measuring import Figure, interleaved, liquibook_rate, stolen_seconds
 from ..workload import flow
 
 _START = "2026-01-05 10:00"
@@ -42,6 +44,7 @@ def run(quick: bool) -> list[Figure]:
     loads = (b"".join(wire.encode_flow(mix, pair)) for pair in pairs)
     with TemporaryVenue(_settings([symbol for pair in pairs for symbol in pair]), "--start", _START) as venue:
         port = venue.address("ouch42")[1]
+        started, stolen = time.monotonic(), stolen_seconds()
         latency = _latency_alone(port, rounds * (1 if quick else 4))
 
         def end_to_end() -> float:
@@ -50,15 +53,20 @@ def run(quick: bool) -> list[Figure]:
                 return messages / wire.pump(peer, data)
 
         baseline = flow(messages, 1)
+        before = _processor_nanoseconds(venue)
         rates = interleaved({"venue": end_to_end, "liquibook": lambda: liquibook_rate(baseline) or 0}, rounds)
+        used = _processor_nanoseconds(venue) - before
         loaded = _latency_under_load(port, next(loads), 2 * messages / rates["venue"])
+        stolen = (stolen_seconds() - stolen) / (time.monotonic() - started)
     alone = b"".join(wire.encode_flow(mix, ("AAPL", "ZVZZT")))
     capacity = statistics.median(messages / _gateway_seconds(alone) for _ in range(rounds))
     note = "one client on loopback TCP; 2 shards; journal, ITCH and metrics on"
     return [
         Figure("OUCH in to OUCH out", rates["venue"], _RATE, "liquibook", rates["liquibook"] or None, note),
+        *(Figure(f"processor time: {role}", spent / (rounds * messages), "ns/message") for role, spent in used.items()),
         *latency,
         *loaded,
+        Figure("taken by the machine's host", stolen, "cores", note="over about 0.1, the times above say little"),
         Figure("gateway alone", capacity, _RATE, note="processor time to read requests and write replies; no sockets"),
     ]
 
@@ -67,6 +75,14 @@ def _settings(symbols: list[str]) -> str:
     accounts = "".join(f'[[accounts]]\nuser = "{user}"\npassword = "{user}"\n' for user in ("load", "probe"))
     listed = "".join(f'[[symbols]]\nsymbol = "{symbol}"\n' for symbol in (*symbols, "PROBE"))
     return f'[live]\nshards = 2\nranges = ["M"]\n{accounts}{listed}'
+
+
+def _processor_nanoseconds(venue: TemporaryVenue) -> Counter[str]:
+    used: Counter[str] = Counter()
+    for sample in process_samples(venue.pids()):
+        if sample.name == "process_cpu_seconds_total":
+            used["shards" if sample.role.startswith("shard") else sample.role] += sample.value
+    return used
 
 
 @contextmanager
