@@ -113,6 +113,7 @@ def test_no_acknowledged_order_is_lost_and_no_execution_is_doubled(tmp_path):
         trader.settle()
         venue.control.query("clock", to="20:30")
         wait_for(lambda: all_children_are_back(venue))
+        venue.control.query("snapshot")  # the last victim must be back, or the stop would take no snapshot to check
         trader.order("last", "B", 1, "AAA", 1)
         trader.settle()
         assert trader.history() == trader.messages
