@@ -4,6 +4,7 @@ import ctypes
 import gc
 import logging
 import os
+import select
 import signal
 import sys
 import threading
@@ -61,6 +62,15 @@ def kill(pid: int) -> None:
     with suppress(ProcessLookupError, ChildProcessError):
         os.kill(pid, signal.SIGKILL)
         os.waitpid(pid, 0)
+
+
+def await_exit(pid: int, seconds: float = 1) -> None:
+    """For a process that is no child of this one. It waits only on Linux."""
+    if sys.platform == "linux":
+        with suppress(OSError, AttributeError), open(os.pidfd_open(pid), "rb", buffering=0) as process:
+            poller = select.poll()
+            poller.register(process, select.POLLIN)
+            poller.poll(1000 * seconds)
 
 
 def _become(name: str, keep: Iterable[int], parent: int) -> None:

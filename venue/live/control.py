@@ -11,6 +11,7 @@ from ...core.commands import Command
 from ...core.documents import decode_event
 from ...core.errors import CrossbookError
 from ...core.events import Event
+from ...transport.processes import await_exit
 from ...transport.requests import UnknownQueryError, ask
 from .data_dir import DataDir
 
@@ -77,9 +78,10 @@ class Control:
 
     def stop(self) -> None:
         """Returns when every process has ended."""
-        self.ask("supervisor", "down")
+        supervisor = self.ask("supervisor", "down")
         while self._data.is_in_use():
             time.sleep(_RETRY_SECONDS)
+        await_exit(supervisor)  # the kernel frees its lock a moment before it has ended
 
     def _require_venue(self) -> None:
         if not self._data.is_in_use():

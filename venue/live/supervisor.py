@@ -71,7 +71,7 @@ class Supervisor:
         """Returns when told to stop. `on_ready` is given what the children had to say as they started."""
         queries: dict[str, Callable[..., Any]] = {
             "status": self.status,
-            "down": self._on_down,
+            "down": self._answer_down,
             "counters": self._counters.read_all,
         }
         server = RequestServer(self._reactor, self._data.control("supervisor"), queries)
@@ -116,6 +116,10 @@ class Supervisor:
 
     def _on_signal(self) -> None:
         self._stop_requests += 1
+
+    def _answer_down(self) -> int:
+        self._on_down()
+        return os.getpid()
 
     def _on_down(self) -> None:
         self._stop_requests = self._stop_requests or 1
