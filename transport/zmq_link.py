@@ -213,6 +213,8 @@ def _context_of(pid: int) -> zmq.Context[Socket]:
 def _socket(context: zmq.Context[Socket], kind: int, address: tuple[str, int]) -> Socket:
     socket = context.socket(kind)
     socket.sndhwm = socket.rcvhwm = 0  # never drop: the sender keeps its own window
+    # Each connection copies this when it is made. By default, a message for a dead peer would hold up the end for ever.
+    socket.linger = _FAREWELL_MS
     socket.ipv6 = ":" in address[0]
     socket.heartbeat_ivl = _HEARTBEAT_MS
     socket.heartbeat_timeout = socket.heartbeat_ttl = _SILENCE_MS

@@ -95,3 +95,11 @@ def test_a_dead_shard_is_an_error_and_no_process_is_left(day):
     for pid in pids:
         with pytest.raises(ProcessLookupError):
             os.kill(pid, 0)
+
+
+def test_a_hub_closes_although_its_peers_have_just_been_killed(day):
+    """Its goodbye races with the news of their death, so this tries many times. A failure is a hang."""
+    commands, events, _ = day[0]
+    for _ in range(25):
+        with Cluster(4, "zmq") as cluster:
+            assert cluster.process(commands) == events
