@@ -3,8 +3,8 @@
 from struct import Struct
 from typing import Final, NamedTuple
 
-from librt.strings import BytesWriter, read_u16_be, write_i64_be, write_u16_be
-from mypy_extensions import i64, u16
+from librt.strings import read_u16_be
+from mypy_extensions import i64
 
 from ..core.errors import InputError
 from .itch_layout import PREFIX
@@ -27,11 +27,7 @@ class Packet(NamedTuple):
 
 def header(session: str, sequence: int, count: int) -> bytes:
     """By itself, it is a heartbeat, an end of session or a request."""
-    return _HEADER.pack(_name(session), sequence, count)
-
-
-def _name(session: str) -> bytes:
-    return session.encode("latin-1").rjust(10)
+    return _HEADER.pack(session.encode("latin-1").rjust(10), sequence, count)
 
 
 def decode_header(datagram: bytes) -> tuple[str, int, int]:
@@ -56,7 +52,7 @@ def decode(datagram: bytes) -> Packet:
 
 def pack(session: str, sequence: i64, blocks: bytes, max_bytes: i64) -> list[bytes]:
     """Messages behind their lengths, as the fewest datagrams. Each message must fit one."""
-    datagrams, name, out = [], _name(session), BytesWriter()
+    datagrams = []
     at: i64 = 0
     while at < len(blocks):
         start = at
@@ -67,11 +63,6 @@ def pack(session: str, sequence: i64, blocks: bytes, max_bytes: i64) -> list[byt
                 break
             at = end
             count += 1
-        out.write(name)
-        write_i64_be(out, sequence)
-        write_u16_be(out, u16(count))
-        out.write(blocks[start:at])
-        datagrams.append(out.getvalue())
-        out.truncate(0)
+        datagrams.append(header(session, sequence, count) + blocks[start:at])
         sequence += count
     return datagrams
