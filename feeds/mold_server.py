@@ -61,6 +61,7 @@ class MoldServer:
             ) from None
         own = self._requests.getsockname()[0]
         interface = settings.mold_interface or ("127.0.0.1" if ":" in own else own)
+        _sender(interface, settings.mold_ttl).close()  # a wrong interface is refused even with no destination
         for destination in [default] if settings.mold_destinations is None else settings.destinations():
             self._destinations.append(_Destination(destination, interface, settings.mold_ttl))
         self._requests.setblocking(False)
@@ -85,14 +86,7 @@ class _Destination:
     def __init__(self, address: Address, interface: str, ttl: int) -> None:
         self._address = address
         self._is_connected = self._has_failed = False
-        self.socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
-        try:
-            self.socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(interface))
-        except OSError as error:
-            self.socket.close()
-            raise CrossbookError(f"feeds.mold_interface: cannot send from {interface}: {error.strerror}") from None
-        self.socket.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, ttl)
-        self.socket.setblocking(False)
+        self.socket = _sender(interface, ttl)
 
     def send(self, datagrams: list[bytes]) -> int:
         """Returns how many the network would not take. Once the host says that nobody listens, the rest are spared."""
@@ -112,3 +106,15 @@ class _Destination:
                 _log.warning("MoldUDP64 to %s:%d is being lost: %s", *self._address, error.strerror)
             self._is_connected, self._has_failed = False, True
         return len(datagrams) - sent
+
+
+def _sender(interface: str, ttl: int) -> socket.socket:
+    sender = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    try:
+        sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_IF, socket.inet_aton(interface))
+    except OSError as error:
+        sender.close()
+        raise CrossbookError(f"feeds.mold_interface: cannot send from {interface}: {error.strerror}") from None
+    sender.setsockopt(socket.IPPROTO_IP, socket.IP_MULTICAST_TTL, ttl)
+    sender.setblocking(False)
+    return sender
