@@ -120,7 +120,7 @@ class FixOrderSession(FixSession):
         if refusal:
             request[_REFUSAL] = str(refusal)
         elif order is not None:
-            request |= {_SEQ: str(self.desk.writer.seq + 2), _REF: str(order.ref)}
+            request[_REF] = str(order.ref)
         self._note(request)
         self.remind(_REQUEST + wire.encode(request), order)
 
@@ -161,7 +161,7 @@ class FixOrderSession(FixSession):
             if order is None or _REFUSAL in request:
                 self._deny(request, order, int(request.get(_REFUSAL, reasons.UNKNOWN_ORDER)))
             else:
-                request[_SEQ] = str(seq + 1)  # a door in another process could not know it
+                request[_SEQ] = str(seq + 1)
                 self._requests.setdefault(order.ref, []).append(request)
         else:
             super().on_memo(memo, seq, order)
