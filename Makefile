@@ -11,8 +11,9 @@ PYTEST := $(BIN)/python -m pytest -n 2 --dist loadfile
 demo: install
 	$(BIN)/crossbook demo
 
+# With the debug allocator, compiled code that writes outside an object fails at once, and not some tests later.
 test: install .venv/tools
-	CROSSBOOK_EXPECT=compiled $(PYTEST) $(ARGS)
+	CROSSBOOK_EXPECT=compiled PYTHONMALLOC=debug $(PYTEST) $(ARGS)
 
 # The sources as they stand, uncompiled: for quick edits and debugging.
 test-plain: .venv/tools

@@ -40,6 +40,7 @@ ADDRESSES = {
     "CPyDef_prefetch___prefetch_word": "cpy_r_words.items",
     "CPyDef_prefetch___prefetch_byte": "PyBytes_AS_STRING(cpy_r_data)",
 }
+DEALLOCATOR = re.compile(r"(?ms)^\w+_dealloc\(\w+ \*self\)\n\{$.*?^\}$")
 PROLOGUE = """
 /* What raises an exception is cold, so the compiler moves those paths out of the way. */
 __typeof__(CPy_AddTraceback) CPy_AddTraceback __attribute__((cold));
@@ -72,6 +73,19 @@ def compiled_sources() -> list[str]:
     """A module asks to be compiled by importing mypyc's native integers."""
     modules = (path for folder in PACKAGE.glob("*/") for path in folder.rglob("*.py"))
     return sorted(str(path) for path in modules if "from mypy_extensions import" in path.read_text())
+
+
+def mend_deallocators(source: Path) -> None:
+    """Takes CPython's trashcan away from `acyclic` classes.
+
+    It puts off freeing what lies over 50 objects deep, on a list that it links through the collector's header. These
+    objects have no such header, so it would write over their neighbours in memory.
+    """
+
+    def mended(function: re.Match[str]) -> str:
+        return function[0] if "GC_UnTrack" in function[0] else re.sub(r" *CPy_TRASHCAN_.*\n", "", function[0])
+
+    source.write_text(DEALLOCATOR.sub(mended, source.read_text()))
 
 
 def add_hints(source: Path) -> None:
@@ -108,8 +122,10 @@ def extensions() -> list[Extension]:
         debug_level="0",
         group_name="crossbook._compiled",
     )
+    native = next(Path(source) for source in compiled[0].sources if "__native" in source)
+    mend_deallocators(native)
     if level != "0" and sys.platform == "linux":
-        add_hints(next(Path(source) for source in compiled[0].sources if "__native" in source))
+        add_hints(native)
     compiled[0].extra_compile_args = [*compiled[0].extra_compile_args, *FLAGS]
     return [Extension("crossbook.transport._ring", [str(PACKAGE / "transport/_ring.c")]), *compiled]
 

@@ -269,13 +269,14 @@ class Ladder:
         self.top = i64(NO_QUOTE) if level is None else level.key
 
     def _drop_if_empty(self, level: Level) -> None:
-        """The level keeps its own links, for a walk that is passing through it."""
+        """The level keeps `worse`, for a walk that is passing through it."""
         worse = level.worse
         if level.first is not None or level.displayed or worse is None:
             return
         worse.better = level.better
         if level.better is not None:
             level.better.worse = worse
+        level.better = None  # or a run of dropped levels would be freed by one deep recursion
         slot = _scatter(level.key) & self._mask
         before = self._slots[slot]
         if before is level:
