@@ -21,7 +21,10 @@ INLINED = re.compile(
       | \w*entry___is_ordinary | order_reader___(read_order|limit_key|_new_order) | express___\w+(?<!top_level__)
       | resting___(publish|retract|report_posted|_withdraw) | orders___Orders___(get|expect)
       | ouch___(uint32|write_byte|write_uint32|copy_name) | tokens____(holds|tail) | ouch42____token_end
-      | intmap___(_scatter|_slot|IntMap___expect) | prefetch___(prefetch_word|prefetch_byte|first_to_scout)
+      | names___(OrderNames___(add|find|id_of|finish|tidy|_name|_retire)|_Past___add)
+      | ref_table___RefTable___(add|remove) | live_names___LiveNames___(get|put|remove|_code_of|_link)
+      | event_decoder___(EventDecoder____(report|posted)|_Amounts___of) | \w+Writer___take
+      | intmap___(IntMap___get|_scatter|_slot|IntMap___expect) | prefetch___(prefetch_word|prefetch_byte|first_to_scout)
     )""",
     re.VERBOSE,
 )

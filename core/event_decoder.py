@@ -18,7 +18,7 @@ from .intmap import IntMap
 from .names import OrderNames
 from .price import dollars, fee_dollars
 from .reasons import REASONS, UNKNOWN_ORDER, USER_REQUEST
-from .records import AUX, LOCATE, PRICE, QTY, REF, SEQ, TIME, int32, int64, kind_of, size_of, uint8, uint16, unpack_text
+from .records import AUX, LOCATE, PRICE, QTY, REF, SEQ, TIME, int32, int64, uint8, uint16, unpack_text
 
 _OUR_VENUE: Final = "NASDAQ"
 # Bound once, which spares two look-ups for each event
@@ -38,6 +38,8 @@ class EventDecoder:
     """Also tells `names` which orders have finished."""
 
     def __init__(self, directory: Directory, names: OrderNames) -> None:
+        #: The kinds of record in the last batch, as a `kind_set`.
+        self.kinds: i64 = 0
         self._directory = directory
         self._names = names
         self._prices, self._fees = _Amounts(dollars), _Amounts(fee_dollars)
@@ -50,21 +52,24 @@ class EventDecoder:
     def decode(self, batch: bytes) -> list[Event]:
         self._names.tidy()
         decoded: list[Event] = []
+        kinds: i64 = 0
         at: i64 = 0
         while at < len(batch):
-            kind = kind_of(batch, at)
-            if kind == layout.TRADE:
-                self._modifier = ".T" if uint8(batch, at + AUX) & layout.EXTENDED_HOURS else None
-            elif kind == layout.ECHO:
-                self._echo = body(batch, at)
-            elif kind == layout.NOTE:
-                if not uint8(batch, at + AUX) & layout.UNLISTED:
-                    decoded.append(self._note(batch, at))
-            elif kind <= layout.BOOK_END:
+            first = int64(batch, at)
+            kind = first >> 16 & 0xFF
+            kinds |= i64(1) << kind
+            if kind <= layout.BOOK_END:
                 event = self._report(kind, batch, at)
                 if event is not None:
                     decoded.append(event)
-            at += size_of(batch, at)
+            elif kind == layout.TRADE:
+                self._modifier = ".T" if uint8(batch, at + AUX) & layout.EXTENDED_HOURS else None
+            elif kind == layout.ECHO:
+                self._echo = body(batch, at)
+            elif kind == layout.NOTE and not uint8(batch, at + AUX) & layout.UNLISTED:
+                decoded.append(self._note(batch, at))
+            at += (first & 0xFFFF) << 3
+        self.kinds = kinds
         return decoded
 
     def _report(self, kind: i64, batch: bytes, at: i64) -> Event | None:
@@ -73,7 +78,7 @@ class EventDecoder:
             self._time_text = format_time(self._time)
         time, ref, locate = self._time_text, int64(batch, at + REF), uint16(batch, at + LOCATE)
         symbols = self._directory.symbols
-        symbol = symbols[locate] if 0 < locate < len(symbols) else None
+        symbol = symbols[locate] if locate != 0 and locate < len(symbols) else None
         id = self._names.id_of(ref)
         if kind == layout.ACCEPTED:
             return _ACCEPTED(time, symbol, id)

@@ -4,26 +4,18 @@ from typing import Final, final
 
 from librt.vecs import append, vec
 from msgspec import msgpack
-from mypy_extensions import i64, mypyc_attr
+from mypy_extensions import i64
 
 from . import command_layout as layout
 from .documents import decode_action
+from .live_names import LiveNames, Name
 from .prefetch import prefetch
 from .records import LOCATE, REF, int64, kind_of, size_of, uint16
-from .ref_table import Numbered, RefTable
+from .ref_table import RefTable
 
 _SNAPSHOT_VERSION: Final = 1
 #: A request can cross with its order's last fill, so the names of so many finished orders are kept for the answer.
 _FINISHED_KEPT: Final = 1024
-
-
-@final
-@mypyc_attr(acyclic=True, free_list_len=1)
-class _Name(Numbered):
-    def __init__(self, ref: i64, id: str, locate: i64) -> None:
-        super().__init__(ref)
-        self.id = id
-        self.locate = locate
 
 
 @final
@@ -59,14 +51,15 @@ class OrderNames:
     """An id may be used again once its order is finished."""
 
     def __init__(self) -> None:
-        self._live: dict[str, _Name] = {}
-        self._known: RefTable[_Name] = RefTable()
+        self._live = LiveNames()
+        self._known: RefTable[Name] = RefTable()
         self._finished = vec[i64]()  # the first so many have finished since the last `tidy`
         self._finished_count: i64 = 0
         self._past = _Past()
 
     def add(self, ref: i64, id: str, locate: i64) -> None:
-        self._live[id] = self._name(ref, id, locate)
+        self._live.put(self._name(ref, id, locate))
+        self._known.expect(ref + 2)
 
     def mention(self, ref: i64, id: str) -> None:
         """Names something that is not an order, such as a refusal, for long enough to report it."""
@@ -87,9 +80,9 @@ class OrderNames:
         return self._known.get(ref) is not None or self._past.get(ref) is not None
 
     def finish(self, ref: i64, id: str) -> None:
-        name = self._live.get(id)
+        name = self._known.get(ref) or self._live.get(id)
         if name is not None and name.ref == ref:
-            del self._live[id]
+            self._live.remove(name)
         self._retire(ref)
 
     def tidy(self) -> None:
@@ -121,10 +114,12 @@ class OrderNames:
 
     def name_action(self, ref: i64, id: str, locate: i64) -> None:
         """An action's id never takes the place of a live order's."""
-        self._live.setdefault(id, self._name(ref, id, locate))
+        name = self._name(ref, id, locate)
+        if self._live.get(id) is None:
+            self._live.put(name)
 
     def snapshot(self) -> bytes:
-        live = {id: int(name.ref << 16 | name.locate) for id, name in self._live.items()}
+        live = dict(sorted([(name.id, int(name.ref << 16 | name.locate)) for name in self._live.all()]))
         past = self._past.all()
         ids = dict(past + sorted([(int(name.ref), name.id) for name in self._known.all()]))
         finished = [ref for ref, _ in past] + list(self._finished[: self._finished_count])
@@ -132,10 +127,11 @@ class OrderNames:
 
     def restore(self, snapshot: bytes) -> None:
         _, live, ids, finished = msgpack.decode(snapshot) if snapshot else (0, {}, {}, [])
-        self._known = RefTable()
-        self._live = {id: _Name(packed >> 16, id, packed & 0xFFFF) for id, packed in live.items()}
+        self._known, self._live = RefTable(), LiveNames()
         for ref, id in ids.items():
             self._name(ref, id, 0)
+        for id, packed in live.items():
+            self.add(packed >> 16, id, packed & 0xFFFF)
         self._finished, self._finished_count, self._past = vec[i64](finished), len(finished), _Past()
 
     def _retire(self, ref: i64) -> None:
@@ -144,10 +140,10 @@ class OrderNames:
         self._finished[self._finished_count] = ref
         self._finished_count += 1
 
-    def _name(self, ref: i64, id: str, locate: i64) -> _Name:
+    def _name(self, ref: i64, id: str, locate: i64) -> Name:
         name = self._known.get(ref)
         if name is None:
-            name = _Name(ref, id, locate)
+            name = Name(ref, id, locate)
             self._known.add(name)
         else:
             name.id, name.locate = id, locate

@@ -73,17 +73,6 @@ def kind_set(*kinds: int) -> i64:
     return sum(1 << kind for kind in kinds)
 
 
-def kinds_in(batch: bytes) -> i64:
-    """As a `kind_set`."""
-    kinds: i64 = 0
-    at: i64 = 0
-    while at < len(batch):
-        first = int64(batch, at)
-        kinds |= i64(1) << (first >> 16 & 0xFF)
-        at += (first & 0xFFFF) << 3
-    return kinds
-
-
 def each_record(batch: bytes) -> Iterator[bytes]:
     """Copies of the records, for what is not on the per-message path."""
     at: i64 = 0

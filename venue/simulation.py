@@ -16,7 +16,7 @@ from ..core.event_decoder import EventDecoder
 from ..core.event_layout import BROKEN, EXECUTED, TRADE
 from ..core.events import Event
 from ..core.names import OrderNames
-from ..core.records import kind_set, kinds_in
+from ..core.records import kind_set
 from ..core.settings.model import Settings
 from ..feeds.trades import TradeStore
 from ..router import inbox
@@ -65,18 +65,6 @@ class Simulation:
         self.encoder.encode(command)
         return self.flush()
 
-    def limit_order(self, id: Any, symbol: Any, side: i64, qty: Any, price: Any, tif: Any) -> list[Event]:
-        self.encoder.limit_order(id, symbol, side, qty, price, tif)
-        return self.flush()
-
-    def cancel(self, id: Any) -> list[Event]:
-        self.encoder.cancel(id, 0, 0)
-        return self.flush()
-
-    def replace(self, id: Any, new_id: Any, qty: Any, price: Any) -> list[Event]:
-        self.encoder.replace(id, new_id, qty, price)
-        return self.flush()
-
     def flush(self) -> list[Event]:
         """Carries out what has been written, and whatever the router then does at once."""
         events = self._process()
@@ -118,7 +106,7 @@ class Simulation:
         for tap in self.command_taps:
             tap(commands)
         batch = self.engine.process(commands) if self._shard is None else self._shard.process(commands)
-        kinds = kinds_in(batch)
+        events, kinds = self._decoder.decode(batch), self._decoder.kinds
         if kinds & _OF_TRADES:
             self._trades.on_events(batch)
         for tap in self.taps:
@@ -126,4 +114,4 @@ class Simulation:
         if kinds & (inbox.KINDS | _OF_TRADES) and len(inbox.routing_events(batch)):
             self.router.on_events(batch)
             self._router_due = self.router.next_due
-        return self._decoder.decode(batch)
+        return events
