@@ -18,7 +18,7 @@ _MOST_ROWS = 40
 
 
 @click.command("replay")
-@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.argument("file", type=click.Path(dir_okay=False, allow_dash=True, path_type=Path))
 @click.option(
     "--shards", type=click.IntRange(0, MAX_SHARDS), default=0, metavar="N", help="Matching processes, or 0 for none."
 )
@@ -27,7 +27,7 @@ _MOST_ROWS = 40
 @click.option("--rematch", is_flag=True, help="Turn each execution into an IOC order, and see whom it meets.")
 @json_option
 def replay(file: Path, shards: int, symbols: tuple[str, ...], itch: Path | None, rematch: bool, as_json: bool) -> None:
-    """Play an ITCH 5.0 or LOBSTER file, plain or gzipped, through the engine.
+    """Play an ITCH 5.0 or LOBSTER file, plain or gzipped, through the engine. FILE may be - for standard input.
 
     \b
     Examples:
@@ -38,6 +38,7 @@ def replay(file: Path, shards: int, symbols: tuple[str, ...], itch: Path | None,
     from ..feeds.itch_framing import CutOffError
     from ..venue.replay import replay as play
 
+    file = Path("/dev/stdin") if file == Path("-") else file
     wanted = frozenset(" ".join(symbols).replace(",", " ").upper().split())
     with HistoryFile(file, min(wanted, default=None)) as history, _progress(history) as on_progress:
         result = play(history, shards=shards, symbols=wanted, itch=itch, rematch=rematch, on_progress=on_progress)

@@ -56,6 +56,7 @@ class EventFeed:
     def _connect(self, kind: int, address: tuple[str, int]) -> zmq.Socket[bytes]:
         socket: zmq.Socket[bytes] = self._context.socket(kind)
         socket.ipv6 = ":" in address[0]
+        socket.linger = 0  # or dropping an open feed would wait for ever on a request that nobody takes
         socket.sndhwm = 2  # requests must not pile up while the venue is away
         socket.connect(endpoint(address))
         self._poller.register(socket, zmq.POLLIN)

@@ -1,6 +1,7 @@
 """The feeds of a real venue, and history played into one."""
 
 import csv
+import gzip
 import re
 import socket
 import subprocess
@@ -8,7 +9,7 @@ import sys
 from pathlib import Path
 
 from support.itch_book import ItchBook, messages
-from support.live import live_venue, wait_for
+from support.live import free_base_port, live_venue, wait_for
 from support.market_data import read_by_itch_book, read_by_meatpy
 from support.trader import Subscriber, Trader
 
@@ -195,3 +196,37 @@ def test_clients_trade_against_history_which_survives_a_crash(tmp_path):
         wait_for(lambda: venue.control.query("tape", limit=1)[0]["qty"] == 30)
         assert read_by_itch_book(venue.data_dir / "itch/20120621.itch", "ZVZZT")[1:] == ((99_000, 70), 330)
         assert "9 messages played; finished" in venue.run("history").stdout
+
+
+def test_history_is_known_by_its_orders_and_other_history_waits_for_another_day(tmp_path):
+    path, packed, other = (tmp_path / f"ZVZZT_2012-06-21_{name}" for name in ("a.csv", "a.csv.gz", "b.csv"))
+    path.write_text(HISTORY)
+    packed.write_bytes(gzip.compress(HISTORY.encode()))
+    other.write_text("36000,1,7,300,100000,-1\n")
+    with live_venue(tmp_path, ONE_SHARD, "--replay", path) as venue:
+
+        def asks_after(messages):
+            wait_for(lambda: venue.control.query("history")["messages"] == messages)
+            return [each["qty"] for each in venue.json("book", "ZVZZT")["asks"]]
+
+        assert asks_after(4) == [100] * 4
+        venue.crash()
+        venue.up()
+        venue.down()
+        refused = venue.up("--replay", other, check=False)
+        assert (refused.returncode, f"played other history today, from {path.name}" in refused.stderr) == (2, True)
+        venue.up("--replay", packed, "--start", "10:20")
+        assert asks_after(8) == [100]
+        assert [each["qty"] for each in venue.control.query("tape", limit=9)] == [100, 100]
+        venue.down()
+        venue.up("--replay", other, "--start", "2012-06-22 10:00")
+        assert asks_after(1)[-1] == 300
+
+
+def test_an_event_feed_that_is_never_closed_lets_its_program_end():
+    with socket.socket() as first, socket.socket() as second:  # bound, so that they are nobody else's
+        port = free_base_port()
+        first.bind(("127.0.0.1", port))
+        second.bind(("127.0.0.1", port + 1))
+        program = f"from crossbook import EventFeed; print(EventFeed('127.0.0.1', {port}).read(0.2))"
+        assert subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60).stdout == b"[]\n"

@@ -1,11 +1,12 @@
 import gzip
 import json
 import random
+import subprocess
 
 import pytest
 from click.testing import CliRunner
 from support.itch_book import ItchBook
-from support.live import crossbook
+from support.live import CROSSBOOK, crossbook
 from support.market_data import SYMBOLS, Market, random_day, read_by_itch_book, read_by_meatpy
 from support.shared import shared_file
 
@@ -256,3 +257,10 @@ def test_no_damaged_file_causes_a_crash(kind, day, tmp_path):
             with HistoryFile(tmp_path / "out") as ours:
                 assert (again := replay(ours)).fault is None and again.refused == 0
     assert faults
+
+
+def test_a_dash_reads_standard_input():
+    done = subprocess.run(
+        [*CROSSBOOK, "replay", "-", "--symbol", "ZVZZT", "--json"], input=ROWS.encode(), capture_output=True
+    )
+    assert json.loads(done.stdout)["symbols"] == CLOSING

@@ -1,40 +1,35 @@
 """`up --replay`: plays history into a live venue, at the pace of its clock, while clients trade against it."""
 
 import logging
+from hashlib import blake2b
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from msgspec import Struct, msgpack
+from msgspec import msgpack
 
 from ...core.calendar import latest_trading_day
 from ...core.clock import DAY, NEVER, format_time, from_date
 from ...core.command_writer import CommandWriter
-from ...core.errors import CrossbookError
-from ...feeds.history_conflicts import CONFLICTS, Conflicts
+from ...core.errors import InputError
+from ...feeds.history_conflicts import CONFLICTS
 from ...feeds.history_file import HistoryFile
 from ...feeds.history_writer import HISTORY_SESSION, HistoryWriter, time_of_day
 from ...feeds.itch_messages import unframe
 from ...sequencer.live_clock import wall_time
+from .history_record import HistoryRecord, Place
 from .host import Host
 
-_VERSION = 1
+_FINGERPRINT_ORDERS = 100
 _COUNT_SECONDS = 1.0
 _log = logging.getLogger(__name__)
 
 
-class _Place(Struct, array_like=True):
-    """How far a file has been played. It is journaled with the commands, so a restart repeats and skips none."""
-
-    version: int = _VERSION
-    name: str = ""
-    messages: int = 0
-    midnight: int = 0
-
-
-class HistoryPlayer:
+class HistoryPlayer(HistoryRecord):
     """A gateway with a timetable. The file's times are times of the day on which the venue starts to play it."""
 
     def __init__(self, host: Host, path: Path) -> None:
+        super().__init__()
         symbols = frozenset(symbol.upper() for symbol in host.settings.feeds.replay_symbols)
         self._host = host
         self._file = HistoryFile(path, min(symbols, default=None))
@@ -42,21 +37,19 @@ class HistoryPlayer:
         self._current, self._at = b"", 0
         self._draft = CommandWriter()
         self._history = HistoryWriter(self._draft, host.directory, symbols, is_live=True)
-        self._conflicts = Conflicts()
-        self._place = _Place()
+        orders = _first_orders(path)
+        self._fingerprint = blake2b(b"".join(orders), digest_size=8).digest()
         #: The time of the first order, on the file's own date.
-        self.start = self._find_start(path)
+        self.start = self._day() + time_of_day(orders[0], 0) if orders else 0
         self.next_due = 0
         host.queries["history"] = self._describe
 
     def advance(self, time: int) -> None:
         """Writes what is due, up to the end of one block of the file."""
         history, writer = self._history, self._host.writer
-        if self._place.name != self._file.path.name:
-            self._place = _Place(name=self._file.path.name, midnight=time - time % DAY)
         if self._at == len(self._current) and not self._read():
             return
-        place = self._place
+        place = self.place
         history.midnight = place.midnight
         self._draft.resume(writer.seq, time)
         if history.messages < place.messages:  # played before a restart, and read again only for its symbols
@@ -69,25 +62,18 @@ class HistoryPlayer:
             place.messages = history.messages
             self._draft.memo(0, HISTORY_SESSION, 0, msgpack.encode(place))
             commands = self._draft.take()
-            self._conflicts.expect(commands)
+            self.conflicts.expect(commands)
             writer.append(commands)
 
-    def recall(self, commands: bytes) -> None:
-        if memo := self._conflicts.expect(commands):
-            self._place = _known(msgpack.decode(memo, type=_Place))
-
-    def on_events(self, batch: bytes) -> None:
-        self._conflicts.on_events(batch)
-
-    def snapshot(self) -> bytes:
-        return msgpack.encode((self._place, self._conflicts.snapshot()))
-
-    def restore(self, snapshot: bytes) -> None:
-        place, conflicts = msgpack.decode(snapshot, type=tuple[_Place, bytes]) if snapshot else (_Place(), b"")
-        self._place = _known(place)
-        self._conflicts.restore(conflicts)
-
     def listen(self) -> None:
+        place, name, today = self.place, self._file.path.name, self._host.now() // DAY * DAY
+        if place.fingerprint != self._fingerprint if place.fingerprint else place.name != name:
+            if place.messages and place.midnight == today:
+                raise InputError(
+                    f"{self._file.path}: this venue has played other history today, from {place.name}. "
+                    "Give that file again, a --start on a later day, or another data directory"
+                )
+            self.place = Place(name=name, midnight=today, fingerprint=self._fingerprint)
         self._host.reactor.every(_COUNT_SECONDS, self._count)
 
     def close(self) -> None:
@@ -101,17 +87,12 @@ class HistoryPlayer:
                 _log.warning("history ends early: %s", self._file.fault)
         return bool(self._current)
 
-    def _find_start(self, path: Path) -> int:
-        with HistoryFile(path) as file:
-            orders = (each for blocks in file.blocks() for each in unframe(blocks) if each[:1] in b"AFECXDUPQ")
-            first = next(orders, None)
-        day = latest_trading_day(
-            from_date(file.date) if file.date else wall_time(), self._host.settings.rules.schedule.holidays
-        )
-        return day + time_of_day(first, 0) if first else 0
+    def _day(self) -> int:
+        date = self._file.date
+        return latest_trading_day(from_date(date) if date else wall_time(), self._host.settings.rules.schedule.holidays)
 
     def _counts(self) -> dict[str, int]:
-        return {"messages": self._place.messages} | self._conflicts.counts
+        return {"messages": self.place.messages} | self.conflicts.counts
 
     def _describe(self) -> dict[str, Any]:
         return {
@@ -127,7 +108,7 @@ class HistoryPlayer:
             self._host.counters.counter(f"history_{name}_total", f"Replay: {meaning}.").set(count)
 
 
-def _known(place: _Place) -> _Place:
-    if place.version != _VERSION:
-        raise CrossbookError(f"the replay's record has version {place.version}; this release reads {_VERSION}")
-    return place
+def _first_orders(path: Path) -> list[bytes]:
+    with HistoryFile(path) as file:
+        orders = (each for blocks in file.blocks() for each in unframe(blocks) if each[:1] in b"AFECXDUPQ")
+        return list(islice(orders, _FINGERPRINT_ORDERS))

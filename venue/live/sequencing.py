@@ -37,6 +37,7 @@ from ...transport.ring_link import RingHub
 from ..bootstrap import open_log
 from . import timekeeping
 from .history_player import HistoryPlayer
+from .history_record import HistoryRecord
 from .host import Host
 from .operator_desk import OperatorDesk
 from .order_entry import PART, OrderGateway
@@ -145,9 +146,7 @@ class SequencerProcess:
         desk = OperatorDesk(self._host, sequencer, ports)
         if self._lineage.state == "standby":
             desk.refusal = "a standby takes no commands until it is promoted"
-        named: dict[str, Gateway] = {"operator": desk, PART: ports}
-        if self._player:
-            named["history"] = self._player
+        named: dict[str, Gateway] = {"operator": desk, PART: ports, "history": self._player or HistoryRecord()}
         sequencer.gateways = [*named.values(), lender]
         sequencer.followers = [*named.values(), trades]
         return {**named, "trades": trades, "references": lender}
