@@ -28,6 +28,8 @@ def act(action: str, data_dir: Path, as_json: bool, **fields: object) -> None:
     else:
         lines = formatter("table")[1](events).splitlines()[1:]  # without the date
         click.echo("\n".join(lines) or "Done. It changed no order, and no symbol's state.")
+    if any(isinstance(event, CancelRejected) and event.reason == "unknown_order" for event in events):
+        click.echo("An id reaches only what `crossbook order` entered. For clients, use `cancel --all`.", err=True)
     if any(isinstance(event, Rejected | CancelRejected) for event in events):
         raise SystemExit(1)
 

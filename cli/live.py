@@ -22,6 +22,8 @@ from .options import (
 if TYPE_CHECKING:
     from ..core.events import BookOrder
 
+_ANNOUNCED = ("ouch42", "ouch50", "fix", "itch", "glimpse", "client", "events", "metrics", "web")
+
 
 @click.command()
 @data_dir_option
@@ -91,7 +93,7 @@ def up(
         for note in notes:
             click.echo(note)
         click.echo(f"Crossbook is up in {data.path}{' as a standby' if standby_of else ''}.")
-        for name in () if standby_of else ("ouch42", "ouch50", "fix", "itch", "glimpse", "metrics", "web"):
+        for name in () if standby_of else _ANNOUNCED:
             address = f"{settings.live.host}:{settings.live.base_port + PORTS[name]}"
             click.echo(
                 f"  {name:<8} {({'metrics': 'http://{}/metrics', 'web': 'http://{}/'}).get(name, '{}').format(address)}"

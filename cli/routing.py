@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from .desk import act, desk_options
 from .options import config_option, data_dir_option, json_option, print_json, print_table
 
 if TYPE_CHECKING:
@@ -43,6 +44,22 @@ def venues() -> None:
       crossbook venues
       crossbook venues down ARCA
     """
+
+
+@venues.command("quote")
+@click.argument("venue", type=str.upper)
+@click.argument("symbol", type=str.upper)
+@click.option("--bid", metavar="PRICE", help="Without it, the venue has no bid.")
+@click.option("--bid-qty", metavar="N", help="[default: 100]")
+@click.option("--ask", metavar="PRICE", help="Without it, the venue has no offer.")
+@click.option("--ask-qty", metavar="N", help="[default: 100]")
+@desk_options
+def venues_quote(**given: Any) -> None:
+    """Replace a venue's quote in a symbol.
+
+    Example: crossbook venues quote ARCA ZVZZT --bid 9.99 --ask 10.01
+    """
+    act("away", **given)
 
 
 @venues.command("down")

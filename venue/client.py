@@ -30,6 +30,8 @@ DEFAULT_ADDRESS = f"{Live().host}:{Live().base_port + PORTS['client']}"
 
 _HEARTBEAT_SECONDS = 1.0
 _RETRY_SECONDS = 0.05
+#: A port that ends the connection so often over one request speaks another protocol.
+_MOST_DROPS = 8
 _CHOICES = ("side", "type", "tif", "capacity", "peg", "port", "on_unlock", "on_lock", "stp")
 
 
@@ -148,12 +150,18 @@ class _Link:
 
     def receive(self, deadline: float, unanswered: bytes = b"") -> bytes | None:
         """The next message, or None at the deadline. After a new login it sends `unanswered` again."""
+        drops = 0
         while not self._closed.is_set():
             try:
                 kind, payload = self._next_packet(deadline)
             except TimeoutError:
                 return None
             except OSError:
+                if unanswered and drops == _MOST_DROPS:
+                    cause = "ends the connection at each request; is it a venue's `client` endpoint?"
+                    raise CrossbookError(f"{self._name()} {cause}") from None
+                time.sleep(min(drops, _MOST_DROPS) * _RETRY_SECONDS)
+                drops += 1
                 self._come_back(unanswered)
                 continue
             if kind == SEQUENCED:

@@ -18,6 +18,8 @@ def load_settings(path: str | PathLike[str] | None = None) -> Settings:
     """The settings in a TOML file, or the defaults. An unknown key or a bad value is named."""
     if path is None:
         return Settings()
+    if not isinstance(path, str | PathLike):
+        raise InputError(f"config is the path of a TOML file, got a {type(path).__name__}")
     path = Path(path)
     try:
         table = tomllib.loads(read_text(path, _MAX_BYTES))

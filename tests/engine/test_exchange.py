@@ -90,6 +90,19 @@ def test_a_number_out_of_range_is_rejected_by_its_rule(qty, price, reason):
     assert [event.reason for event in Exchange().buy("XYZ", qty, price)] == [reason]
 
 
+def test_settings_are_a_file():
+    with pytest.raises(InputError, match="config is the path of a TOML file, got a dict"):
+        Exchange({"market": "its"})
+
+
+def test_a_subclass_may_override_a_call():
+    class Doubling(Exchange):
+        def buy(self, symbol, qty, *rest, **terms):
+            return super().buy(symbol, 2 * qty, *rest, **terms)
+
+    assert Doubling().buy("XYZ", 100, "10", tif="gtc", type="hidden")[-1].qty == 200
+
+
 def test_a_closed_exchange_says_so():
     with Exchange() as exchange:
         exchange.buy("XYZ", 100, "10")

@@ -91,6 +91,14 @@ def test_faults_are_named(venue):
         client.poll()
 
 
+def test_the_wrong_port_is_named_and_not_flooded(venue):
+    before = len(venue.log().splitlines())
+    client = Client("{}:{}".format(*venue.address("ouch42")), user="bob", password="b")
+    with client, pytest.raises(CrossbookError, match="is it a venue's `client` endpoint"):
+        client.buy("AAPL", 100, "1.00")
+    assert len(venue.log().splitlines()) - before < 30
+
+
 def test_it_carries_on_over_a_crash_and_into_a_new_day(tmp_path):
     with live_venue(tmp_path, TWO_ACCOUNTS) as venue, connect(venue, "alice") as client:
         client.buy("ZVZZT", 300, "10.00", id="é", tif="gtc")

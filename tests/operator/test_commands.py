@@ -61,12 +61,19 @@ def test_an_order_is_entered_changed_listed_and_cancelled(ask):
     assert brief(ask("cancel b", status=1)) == [("cancel_rejected",)]
 
 
+def test_an_away_quote_is_set_and_protected(ask):
+    assert ask("venues quote arca intc --bid 9.99 --ask 10.01 --ask-qty 300") == []
+    assert brief(ask("order buy INTC 100 10.05"), "price", "display_price")[-1] == ("posted", "10.01", "10.00")
+    assert brief(ask("venues quote nowhere INTC --bid 9", status=1), "reason") == [("rejected", "unknown_venue")]
+
+
 def test_a_clients_orders_are_seen_and_cancelled(venue, ask):
     trader = Trader(venue)
     trader.order("T1", "B", 100, "AMD", 1000)
     trader.order("T2", "S", 100, "AMD", 1100)
     trader.settle()
     assert [each["id"] for each in ask("orders AMD")] == ["T1", "T2"]
+    assert "For clients, use `cancel --all`" in run("cancel T1", venue.data_dir).stderr
     session = next(each for each in ask("accounts")[0]["sessions"] if each["protocol"] == "ouch42")
     assert (session["clients"], session["open_orders"]) == (1, 2)
     assert brief(ask("cancel --all --symbol amd --side sell"), "id") == [("cancelled", "T2")]

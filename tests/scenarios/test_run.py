@@ -25,6 +25,11 @@ Time, Action, ID, Symbol, Side, Qty, Price, Attributable
 1:05 PM,,B,xyz,Sell,400.0,1010.5,no
 1:06:00 pm,BOOK,,Xyz,,,,
 """,
+    "a date column": b"""Date,Time,Action,ID,Symbol,Side,Qty,Price,Attributable
+1/6/2026 0:00,09:30,order,A,XYZ,buy,1000,1010.50,true
+2026-01-06,13:05,order,B,XYZ,sell,400,1010.50,
+,13:06,book,,XYZ,,,,
+""",
     "json lines": b"""
 {"time": "2026-01-06 09:30", "id": "A", "symbol": "XYZ", "side": "buy", "qty": 1000, "price": 1010.5, \
 "attributable": true}
@@ -111,6 +116,25 @@ def test_a_users_text_stays_text(run):
 def test_explain_names_an_id_that_is_not_there(run):
     result = run(CLEAN, "--explain", "Z")
     assert (result.exit_code, result.stderr) == (2, "Error: no order has the id 'Z'\n")
+
+
+def test_explain_shows_the_quotes_on_which_an_order_traded(run):
+    rows = "id,symbol,side,qty,price\nA,X,buy,100,9.99\nB,X,buy,100,9.98\nC,X,sell,100,9.99\n"
+    *_, quotes, fill = run(rows, "--explain", "A").stdout.splitlines()
+    assert (quotes.endswith("ours 9.99 x -"), "executed 100 @ 9.99" in fill) == (True, True)
+
+
+def test_a_header_of_mostly_other_names_is_told_which(run):
+    result = run("id,ticker,side,shares,limit\nA,X,buy,100,10\n")
+    assert (result.exit_code, "these are not fields: 'ticker', 'shares', 'limit'" in result.stderr) == (2, True)
+
+
+def test_a_date_column_moves_to_the_next_day(run):
+    rows = "date,time,id,symbol,side,qty,price\n2026-01-06,11:00,A,X,buy,100,10\n2026-01-07,10:00,B,X,buy,100,10\n"
+    times = [each["time"][:16] for each in events_of(run(rows, "--format", "jsonl")) if each["event"] == "accepted"]
+    assert times == ["2026-01-06T11:00", "2026-01-07T10:00"]
+    assert "line 3, column time: a row on a new date needs a time" in run(rows.replace("10:00", "")).stderr
+    assert "line 3, column date: expected a date" in run(rows.replace("2026-01-07", "soon")).stderr
 
 
 def test_explain_shows_each_child_order(run):

@@ -116,7 +116,7 @@ def _prepare(plan: Plan, standby_of: tuple[str, int] | None) -> Plan:
     data, settings = plan.data, plan.settings
     stored = read_document(data.settings, Settings, SETTINGS_VERSION)
     if stored and stored.market != settings.market and journal.segments(data.journal):
-        raise InputError(f"{data.path} holds the {stored.market} market; give {settings.market} its own data directory")
+        raise InputError(f"{data.path} holds the {stored.market} market; another market needs another --data-dir")
     lineage = Lineage.read(data.lineage)
     if lineage.state == "standby" and not standby_of:
         raise CrossbookError(f"{data.path} is a standby's; start it with --standby-of, and then promote it")

@@ -42,7 +42,8 @@ def actions() -> dict[str, type[Command]]:
 
 @cache
 def columns() -> frozenset[str]:
-    return frozenset(("time", "action", *(name for kind in actions().values() for name in kind.__struct_fields__)))
+    fields = (name for kind in actions().values() for name in kind.__struct_fields__)
+    return frozenset(("date", "time", "action", *fields))
 
 
 def read_cells(path: Path) -> Iterator[Cells]:
@@ -99,6 +100,8 @@ def _named(where: str, names: list[str], cells: list[str]) -> dict[str, object]:
 
 def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
     """The first line that is mostly known column names. Titles may come before it."""
+    nearest, most_known = 0, 1
+    unknown: list[str] = []
     for place, line in enumerate(lines[:_TITLE_LINES]):
         delimiter = max(_DELIMITERS, key=line.count)
         names = [
@@ -108,7 +111,11 @@ def _header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
         known = [name for name in given if name in columns() or name in REMARKS]
         if 2 * len(known) > len(given) and (len(known) > 1 or known[0] in ("time", "action")):
             return place, delimiter, [_checked(f"{path}, line {place + 1}", name, given) for name in names]
-    raise InputError(f"{path}, line 1: no header row, such as time,action,id,symbol,side,qty,price")
+        if len(known) > most_known:
+            nearest, most_known = place, len(known)
+            unknown = [name[:40] for name in given if name not in known]
+    hint = f"; these are not fields: {', '.join(map(repr, unknown[:10]))}" if unknown else ""
+    raise InputError(f"{path}, line {nearest + 1}: no header row, such as time,action,id,symbol,side,qty,price{hint}")
 
 
 def _checked(where: str, name: str, names: list[str]) -> str:

@@ -48,8 +48,8 @@ def explain(
             directory.add(action.symbol)
         names.recall(command)
         is_entry = kind == layout.ENTER and names.id_of(int64(command, REF)) in followed
-        # Its own entry is priced from the quotes before it. Anything else moves the quotes first.
-        quotes = _quotes(shard, locate) if is_entry else None
+        is_order = kind in (layout.ENTER, layout.REPLACE) and symbol is not None and directory.locate(symbol) == locate
+        before, quotes = _quotes(shard, locate) if is_entry or is_order else None, None
         for event in decoder.decode(shard.process(command)):
             if getattr(event, "id", None) not in followed:
                 continue
@@ -57,10 +57,12 @@ def explain(
             if event.time[:10] != date:
                 date = event.time[:10]
                 lines.append(f"Order {order_id}{f' in {symbol}' if symbol else ''} on {date}")
-            if is_entry:
-                lines.append(_line(event.time, f"entered: {_terms(read_order(command, 0))}"))
-                is_entry = False
-            quotes = _quotes(shard, directory.locate(symbol or "")) if quotes is None else quotes
+            if quotes is None:
+                # An order is priced, and trades, on the quotes before it. Anything else follows a move of the quotes.
+                is_caused_by_order = is_entry or isinstance(event, events.Executed | events.Replaced)
+                quotes = (is_caused_by_order and before) or _quotes(shard, directory.locate(symbol or ""))
+                if is_entry:
+                    lines.append(_line(event.time, f"entered: {_terms(read_order(command, 0))}"))
             if quotes != shown_quotes:
                 lines.append(_line(event.time, f"  quotes: {quotes}"))
                 shown_quotes = quotes

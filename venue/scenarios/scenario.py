@@ -1,5 +1,7 @@
 """Reads a scenario whole, so that a value that cannot be read stops the run before it starts, and plays it."""
 
+import datetime as dt
+import re
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
@@ -8,7 +10,7 @@ from typing import NamedTuple
 from msgspec import structs
 
 from ...core.action_checks import checked
-from ...core.clock import SECOND, format_time, parse_time
+from ...core.clock import DAY, SECOND, format_time, parse_date, parse_time
 from ...core.commands import Cancel, Command, Order
 from ...core.errors import InputError
 from ...core.events import Event
@@ -18,9 +20,11 @@ from .cells import REMARKS, Cells, actions, columns, read_cells
 from .values import readers_of, snake_case
 
 #: People fill these in on every row. An action that has no use for one ignores it.
-_HARMLESS = REMARKS | {"time", "action", "id", "symbol", "side", "mpid"}
+_HARMLESS = REMARKS | {"date", "time", "action", "id", "symbol", "side", "mpid"}
 #: How long a row with no time, and the end of the run, wait for shares that are on their way to away markets.
 _PATIENCE = SECOND
+#: Spreadsheets save a date with this after it.
+_MIDNIGHT = re.compile(r"[ T]0?0:00(:00)?$")
 
 
 class Row(NamedTuple):
@@ -39,13 +43,19 @@ class Scenario(NamedTuple):
 def read_scenario(path: Path) -> Scenario:
     rows: list[Row] = []
     start: int | None = None
-    now = DEFAULT_START
+    now = day = DEFAULT_START
     for cells in read_cells(path):
         where = f"{path}, line {cells.line}"
         command, time = _command(where, cells), None
+        if "date" in cells.values:
+            day = _day(where, str(cells.values["date"]))
         if "time" in cells.values:
-            time = _time(where, str(cells.values["time"]), now, may_go_back=start is None)
-            now = time
+            time = _time(where, str(cells.values["time"]), day, None if start is None else now)
+            now = day = time
+        elif day // DAY != now // DAY:
+            if start is not None:
+                raise InputError(f"{where}, column time: a row on a new date needs a time")
+            now = day + now % DAY
         if start is None and (time is not None or not isinstance(command, Security)):
             start = now  # listings with no time may lead a scenario that starts at any hour
         rows.append(Row(time, command))
@@ -79,12 +89,19 @@ def _soon(simulation: Simulation) -> int:
     return simulation.writer.time + _PATIENCE
 
 
-def _time(where: str, text: str, now: int, may_go_back: bool) -> int:
+def _day(where: str, text: str) -> int:
     try:
-        time = parse_time(text, now)
+        return parse_time(dt.datetime.combine(parse_date(_MIDNIGHT.sub("", text)), dt.time()), 0)
+    except InputError as error:
+        raise InputError(f"{where}, column date: {error}") from None
+
+
+def _time(where: str, text: str, day: int, now: int | None) -> int:
+    try:
+        time = parse_time(text, day)
     except InputError as error:
         raise InputError(f"{where}, column time: {error}") from None
-    if time < now and not may_go_back:
+    if now is not None and time < now:
         raise InputError(f"{where}, column time: time runs backward, from {format_time(now)} to {format_time(time)}")
     return time
 
