@@ -23,7 +23,8 @@ INLINED = re.compile(
       | ouch___(uint32|write_byte|write_uint32|copy_name) | tokens____(holds|tail) | ouch42____token_end
       | names___(OrderNames___(add|find|id_of|finish|tidy|_name|_retire)|_Past___add)
       | ref_table___RefTable___(add|remove) | live_names___LiveNames___(get|put|remove|_code_of|_link)
-      | event_decoder___(EventDecoder____(report|posted)|_Amounts___of) | \w+Writer___take
+      | event_decoder___(EventDecoder____(report|posted)|_Amounts___of) | \w+Writer___take | fields___(shares|text)
+      | command_encoder___CommandEncoder____(locate|live_order) | simulation___Simulation____process
       | intmap___(IntMap___get|_scatter|_slot|IntMap___expect) | prefetch___(prefetch_word|prefetch_byte|first_to_scout)
     )""",
     re.VERBOSE,

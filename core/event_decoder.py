@@ -53,13 +53,21 @@ class EventDecoder:
         self._names.tidy()
         decoded: list[Event] = []
         kinds: i64 = 0
+        ref: i64 = -1  # of the last report, whose `id` and `symbol` the next one is likely to share
+        locate: i64 = 0
+        id, symbol = "", None
         at: i64 = 0
         while at < len(batch):
             first = int64(batch, at)
             kind = first >> 16 & 0xFF
             kinds |= i64(1) << kind
             if kind <= layout.BOOK_END:
-                event = self._report(kind, batch, at)
+                if int64(batch, at + REF) != ref or first >> 32 & 0xFFFF != locate:
+                    ref, locate = int64(batch, at + REF), first >> 32 & 0xFFFF
+                    symbols = self._directory.symbols
+                    id = self._names.id_of(ref)
+                    symbol = symbols[locate] if locate != 0 and locate < len(symbols) else None
+                event = self._report(kind, symbol, id, batch, at)
                 if event is not None:
                     decoded.append(event)
             elif kind == layout.TRADE:
@@ -72,21 +80,18 @@ class EventDecoder:
         self.kinds = kinds
         return decoded
 
-    def _report(self, kind: i64, batch: bytes, at: i64) -> Event | None:
+    def _report(self, kind: i64, symbol: str | None, id: str, batch: bytes, at: i64) -> Event | None:
         if int64(batch, at + TIME) != self._time:
             self._time = int64(batch, at + TIME)
             self._time_text = format_time(self._time)
-        time, ref, locate = self._time_text, int64(batch, at + REF), uint16(batch, at + LOCATE)
-        symbols = self._directory.symbols
-        symbol = symbols[locate] if locate != 0 and locate < len(symbols) else None
-        id = self._names.id_of(ref)
+        time = self._time_text
         if kind == layout.ACCEPTED:
             return _ACCEPTED(time, symbol, id)
         if kind == layout.POSTED:
             return self._posted(time, symbol, id, batch, at)
         if kind == layout.EXECUTED or kind == layout.CANCELLED:
             if uint8(batch, at + AUX) & layout.FINAL:
-                self._names.finish(ref, id)
+                self._names.finish(int64(batch, at + REF), id)
             if kind == layout.EXECUTED:
                 return self._executed(time, symbol, id, batch, at)
             reason = int32(batch, at + layout.REASON)
@@ -97,8 +102,9 @@ class EventDecoder:
             previous = int64(batch, at + layout.PREVIOUS_REF)
             old_id = self._names.id_of(previous)
             self._names.finish(previous, old_id)
-            if old_id == id:
-                self._names.add(ref, id, locate)  # a refusal in between may have given the id back
+            if old_id == id and self._names.find(id)[0] != int64(batch, at + REF):
+                # A refusal in between has given the id back.
+                self._names.add(int64(batch, at + REF), id, uint16(batch, at + LOCATE))
             return _REPLACED(time, symbol, old_id, id)
         return self._rare_report(kind, time, symbol, id, batch, at)
 

@@ -15,7 +15,8 @@ from .ref_table import RefTable
 
 _SNAPSHOT_VERSION: Final = 1
 #: A request can cross with its order's last fill, so the names of so many finished orders are kept for the answer.
-_FINISHED_KEPT: Final = 1024
+_FINISHED_KEPT: Final = 1 << 10
+_RING_MASK: Final = _FINISHED_KEPT - 1
 
 
 @final
@@ -28,8 +29,9 @@ class _Past:
         self._count: i64 = 0
 
     def add(self, ref: i64, id: str) -> None:
-        place, following = self._count % _FINISHED_KEPT, (self._count + 1) % _FINISHED_KEPT
-        self._refs[place], self._ids[place] = ref, id
+        place, following = self._count & _RING_MASK, (self._count + 1) & _RING_MASK
+        self._refs[place] = ref
+        self._ids[place] = id
         self._count += 1
         prefetch(self._ids[following], 1)
 

@@ -16,7 +16,10 @@ _MAX_SPARES: Final = 256
 
 @final
 class OrderTable:
-    """A hash table chained through the orders themselves, so that it makes no object for an entry."""
+    """A hash table chained through the orders themselves, so that it makes no object for an entry.
+
+    Unlike `core.RefTable`, it needs no check of an entry's type, also keys on the symbol, and keeps finished orders.
+    """
 
     def __init__(self) -> None:
         self.count: i64 = 0
