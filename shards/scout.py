@@ -18,8 +18,9 @@ from .order_table import OrderTable
 
 #: How many commands it runs ahead: enough for the first answers to have come by the next pass.
 _REACH: Final = 96
-#: Fewer books than this stay in the cache by themselves.
+#: Fewer books than this stay in the cache by themselves, and so do the levels and queues of so few orders.
 _MANY_BOOKS: Final = 32
+_MANY_ORDERS: Final = 1 << 14
 _BYTES_AHEAD: Final = 2048
 _BOOK_BYTES: Final = 80
 _SIDE_BYTES: Final = 144
@@ -56,7 +57,8 @@ class Scout:
         if len(books) >= _MANY_BOOKS:
             _expect_books(books, locates, count)
             self._expect_places(books, batch, entry_count, False)
-        self._expect_places(books, batch, entry_count, True)
+        if len(books) >= _MANY_BOOKS or self._orders.count >= _MANY_ORDERS:
+            self._expect_places(books, batch, entry_count, True)
         self._orders.expect_neighbours(refs, ref_count)
         return at
 
