@@ -5,7 +5,7 @@ from mypy_extensions import i64
 from ..core import codes, reasons
 from .book import Book
 from .listing_auctions import auction_ahead, follows_listing, send_to_auction
-from .order import HELD, LATE, RESTING, SUSPENDED, Order, by_stamp
+from .order import HELD, LATE, REROUTES, RESTING, SUSPENDED, Order, by_stamp
 from .placement import work
 from .pricing import is_collared
 from .resting import hold, lift
@@ -35,11 +35,16 @@ def why_it_waits(book: Book, order: Order) -> i64:
     if order.type >= codes.MOO:
         return reasons.AWAITS_OPEN if is_on_open(order) else reasons.AWAITS_CLOSE
     halt = book.halt
-    if halt is not None and not halt.quoting:
+    if halt is not None and (not halt.quoting or _never_posts(order)):
         return reasons.AWAITS_IPO if halt.cause == reasons.HALT_IPO else reasons.AWAITS_REOPENING
     if is_for_market_hours(order) and (book.phase != MARKET_HOURS or len(book.suspended) > 0):
         return reasons.AWAITS_MARKET_HOURS  # what a suspended request enters joins the book after the older orders
     return reasons.AWAITS_OPEN if book.phase == PRE_MARKET and follows_listing(order) else i64(0)
+
+
+def _never_posts(order: Order) -> bool:
+    trip = order.terms.trip
+    return trip is not None and not trip.plan.posts
 
 
 def is_on_open(order: Order) -> bool:
@@ -73,6 +78,8 @@ def release_held(book: Book) -> None:
             admit(book, order, reasons.RELEASED)
             if _may_be_out_of_turn(order):
                 joined.append(order)
+            if order.flags & REROUTES:
+                book.away_moved = book.unsettled = True  # a quote may have come to lock it while it waited
             if book.needs_settling():
                 settle(book)
     restore_time_priority(book, joined)

@@ -17,6 +17,12 @@ def trip_of(order: Order) -> Trip:
     return trip
 
 
+def has_steps_left(order: Order) -> bool:
+    """Of an order that is not away, it means that a halt has held its trip up."""
+    trip = order.terms.trip
+    return trip is not None and trip.step < len(trip.steps)
+
+
 def send(book: Book, order: Order, venue: i64, key: i64, qty: i64, tif: i64, iso: bool = False) -> None:
     """Moves shares out of `order.qty`. An IOC child claims what it should take, so that no other goes for the same."""
     child = Child(venue, key, qty, tif)

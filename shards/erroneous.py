@@ -9,7 +9,7 @@ from ..core.operations import Ruling
 from ..core.records import AUX, PRICE, QTY, REF, TIME, int32, int64, uint8, uint16
 from .book import Book
 from .rulebook import WHOLE, nanoseconds, rate, units
-from .sales import announce_short_test, forget_recent_sales
+from .sales import announce_short_test, forget_sale
 
 
 def ruling_refusal(book: Book, ruling: Ruling) -> i64:
@@ -32,7 +32,7 @@ def break_trade(book: Book, ruling: Ruling, rule: str = "4762") -> None:
         book.out.broken(uint16(trade, session_at), int64(trade, ref_at), price, qty, match, reason)
     book.out.note(events.Broken(*book.heading(), match, rule, reasons.REASONS[reason].code))
     if int64(trade, TIME) // DAY == book.out.time // DAY:
-        _forget_sale(book, trade)
+        _undo_sale(book, trade)
 
 
 def _guideline(book: Book, ruling: Ruling, reference: i64) -> i64:
@@ -50,7 +50,7 @@ def _guideline(book: Book, ruling: Ruling, reference: i64) -> i64:
     return rate(percent * settings.extended_hours_factor if _is_extended(ruling.trade) else percent)
 
 
-def _forget_sale(book: Book, trade: bytes) -> None:
+def _undo_sale(book: Book, trade: bytes) -> None:
     price, reference = int32(trade, PRICE), int32(trade, layout.REFERENCE_PRICE)
     if book.last_sale == price:
         book.last_sale = reference
@@ -61,7 +61,7 @@ def _forget_sale(book: Book, trade: bytes) -> None:
         return
     if book.last_trade == price:
         book.last_trade = reference
-    forget_recent_sales(book)
+    forget_sale(book, int64(trade, TIME), price)
     if price <= book.trigger_price and book.triggers:
         book.triggers -= 1
         if not book.triggers and book.short_test_carried:

@@ -40,7 +40,7 @@ def read_successor(old: Order, batch: bytes, at: i64, spare: Order | None = None
     order.mpid = old.mpid
     order.type = old.type
     order.tif = old.tif
-    order.flags = old.flags & ENTRY_FLAGS
+    order.flags = old.flags & ENTRY_FLAGS & ~codes.ISO  # nobody has swept for the new order, Rule 4751(f)(6)
     if order.flags & codes.HAS_TERMS:
         order.terms = _entered_terms(old.terms, order.leaves)
     return order

@@ -8,6 +8,7 @@ from .nbbo import refresh_away
 from .order import SELECTIVE, UNDISPLAYED, Order
 from .refilling import refill_drained
 from .repricing import locking_away, move
+from .routing import held_up_by_halt
 from .settling import settle
 
 
@@ -17,6 +18,7 @@ def begin_trading(book: Book) -> None:
     if book.trading:
         refill_drained(book)
         movers = _crossing(book) + locking_away(book, book.bids) + locking_away(book, book.asks)
+        movers += held_up_by_halt(book)
         if movers:
             move(book, movers)
         book.review_all = True

@@ -5,6 +5,7 @@ from mypy_extensions import i64
 from ..core import codes, reasons
 from . import market_maker_peg
 from .book import Book, Side, wholes
+from .children import has_steps_left
 from .keys import UNBOUNDED
 from .nbbo import CROSSED
 from .order import ADJUSTED_ONCE, PEGGED, RESTING, SUSPENDED, Order, by_stamp
@@ -12,6 +13,7 @@ from .placement import work
 from .pricing import UNPRICEABLE, permitted_key, resting_keys, wanted_key
 from .refilling import refill_drained
 from .resting import cancel, lift, rest
+from .routing import route
 from .watching import watch, woken_orders
 
 
@@ -50,7 +52,10 @@ def move(book: Book, movers: list[Order]) -> None:
 def _work_moved(book: Book, order: Order) -> None:
     """Leaves the next order no reserve without its display, and no odd lot that crosses an away quote."""
     book.stamp(order)
-    work(book, order, reasons.READJUSTED)
+    if has_steps_left(order):
+        route(book, order, reasons.READJUSTED)
+    else:
+        work(book, order, reasons.READJUSTED)
     while book.drained:
         refill_drained(book)
     crossed = _with_crossed_by_away(book, [])

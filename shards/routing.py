@@ -12,7 +12,7 @@ from ..core import reasons
 from ..core.plans import Step
 from . import routing_steps as steps
 from .book import Book, Side, wholes
-from .children import mark_away, trip_of
+from .children import has_steps_left, mark_away, trip_of
 from .listing_auctions import auction_after, follows_listing, send_to_auction
 from .order import REROUTES, Order, by_stamp
 from .placement import set_collar, work
@@ -36,8 +36,22 @@ def route(book: Book, order: Order, reason: i64 = 0) -> None:
             trip.visited.clear()
     if trip.children:
         mark_away(book, order)
+    elif order.leaves and book.halt is not None and has_steps_left(order):
+        work(book, order, reason)  # it waits for the Halt Cross, and its trip for the reopening
     elif order.leaves:
         _end_trip(book, order, reason)
+
+
+def held_up_by_halt(book: Book) -> list[Order]:
+    """The resting orders that have yet to route, and can trade away. The trips of those that cannot are over."""
+    orders = []
+    for order in wholes(book.bids.entries() + book.asks.entries()):
+        if has_steps_left(order):
+            if any(quote.key + order.key >= 0 for quote in book.contra(order).quotes):
+                orders.append(order)
+            else:
+                trip_of(order).step = len(trip_of(order).steps)
+    return orders
 
 
 def reroute_locked(book: Book) -> bool:

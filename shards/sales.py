@@ -48,6 +48,16 @@ def forget_recent_sales(book: Book) -> None:
     book.lows.reset([])
 
 
+def forget_sale(book: Book, time: int, price: int) -> None:
+    """Each window has dropped the sales that a later one outdid, so it gets back those that the other has kept."""
+    highs, lows = book.highs.cells(), book.lows.cells()
+    sales = {(cells[at], abs(cells[at + 1])) for cells in (highs, lows) for at in range(0, len(cells), 2)}
+    forget_recent_sales(book)
+    for its_time, its_price in sorted(sales - {(time, price)}):
+        book.highs.add(its_time, its_price, 0)
+        book.lows.add(its_time, -its_price, 0)
+
+
 def set_thresholds(book: Book) -> None:
     """Call it when the previous close, the listing, the settings or the hours of pauses change."""
     security, settings = book.security, book.context.rules.settings

@@ -16,7 +16,7 @@ from crossbook.core.records import SEQ, int64, size_of
 from crossbook.core.routing_operations import CancelRouted, KillSwitch, VenueFault
 from crossbook.core.settings.model import Settings
 from crossbook.core.settings.routing import DEFAULT_VENUES, AwayMarket, Limits, Routing
-from crossbook.core.settings.rules import Rules
+from crossbook.core.settings.rules import Halts, Rules
 from crossbook.router.away_book import NO_LEVEL
 from crossbook.router.options import plans
 from crossbook.router.router import Router
@@ -70,11 +70,9 @@ def random_command(random, ids):
         [
             *(Venue(venue=venue, state="down"), Venue(venue=venue, state="up"), CancelRouted(venue=venue)),
             VenueFault(venue=venue, fault=random.choice(["late", "excess", "silent"]), seconds=0.05),
-            *(
-                KillSwitch(mpid="A", active=random.random() < 0.3),
-                Halt(symbol="THEIRS"),
-                *[Resume(symbol="THEIRS")] * 5,
-            ),
+            KillSwitch(mpid="A", active=random.random() < 0.3),
+            *[Halt(symbol=symbol)] * 2,
+            *[Resume(symbol=symbol)] * 6,
         ]
     )
 
@@ -145,7 +143,8 @@ def check_shares(simulation, events, sizes):
 @pytest.mark.parametrize("seed", range(8))
 def test_shares_are_conserved_quotes_are_protected_and_nothing_stays_away(seed):
     random, now = Random(seed), parse_time("2026-01-05 09:00", 0)
-    simulation, events = Simulation(Settings(routing=ROUTING, rules=Rules(seed=seed)), None, now), []
+    rules = Rules(seed=seed, halts=Halts(display_only_seconds=0.1, extension_seconds=0.05))
+    simulation, events = Simulation(Settings(routing=ROUTING, rules=rules), None, now), []
     check = ProtectionCheck(simulation.directory)
     simulation.taps.append(check)
     for symbol, listing in LISTINGS.items():
@@ -169,6 +168,12 @@ def test_shares_are_conserved_quotes_are_protected_and_nothing_stays_away(seed):
         waiting = simulation.router.ledger.children.values()
         assert not [child for child in waiting if child.tif == CHILD_IOC or child.recalled or child.stop]
     assert check_shares(simulation, events, sizes) == 0
+    halted = set()
+    for event in events:
+        if tag_of(event) == "status":
+            (halted.discard if event.state == "trading" else halted.add)(event.symbol)
+        elif tag_of(event) == "routed" and event.symbol == "OURS" and "OURS" in halted:
+            assert (event.reason, event.venue) == ("dot", "NYSE"), "in a halt, an order leaves only to await an auction"
     assert check.swept, "no sweep went through a quote, so the check saw nothing"
     ledger = simulation.router.ledger
     assert (ledger.risk.open, ledger.tallies, ledger.errors) == (

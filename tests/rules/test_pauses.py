@@ -111,6 +111,18 @@ def test_a_broken_trade_does_not_count():
     """)
 
 
+@pytest.mark.parametrize("broken", ["9.70", "10.40"])
+@pytest.mark.parametrize("last", ["9.00", "11.00"])
+def test_the_sales_before_a_broken_trade_still_count(broken, last):
+    assert pauses(f"""
+        last_sale price=10.00
+        buy A 100 {broken}
+        sell B 100 {broken}
+        break match=1
+        last_sale price={last}
+    """)
+
+
 @pytest.mark.parametrize("end", ["@10:03 resume", "@10:10"])
 def test_another_markets_pause_ends_on_its_word_or_in_ten_minutes(end):
     script = f"""

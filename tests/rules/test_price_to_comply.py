@@ -172,6 +172,18 @@ def test_a_resting_hidden_order_never_trades_through():
     """)
 
 
+def test_the_replacement_of_a_sweep_is_no_sweep():
+    both("""
+        buy X 100 9.95 iso=true
+        > X posted 100@9.95
+        away ARCA 9.90 10.00
+        sell A 100 10.05
+        replace id=X new_id=Y price=10.05
+        > X replaced Y
+        > Y posted 100@10.00 shows 100@9.99 price_to_comply
+    """)
+
+
 def test_a_sweep_ignores_protected_quotes():
     both("""
         away ARCA 9.90 10.00
