@@ -19,6 +19,7 @@ SIDES = ("1", "2", "5", "6")
 NEW = "0"
 PARTLY_FILLED = "1"
 FILLED = "2"
+_DONE = "3"
 CANCELLED = "4"
 REPLACED = "5"
 CANCEL_PENDING = "6"
@@ -49,11 +50,20 @@ def execution_report(desk: Desk, kind: int, order: Order, batch: bytes, at: int)
     if kind == events.REJECTED:
         return _rejection(desk, order, int32(batch, at + events.REASON))
     if kind == events.BROKEN:
-        qty, price = int32(batch, at + QTY), int32(batch, at + PRICE)
-        trade = {32: qty, 31: dollars(price), 58: break_letter(int32(batch, at + events.REASON))}
-        totals = {14: order.filled - qty, 6: _average(order.notional - qty * price, order.filled - qty)}
-        return plain_report(desk, order, status_of(order)) | {20: 1, 19: desk.broken_report} | trade | totals
+        return _bust(desk, order, batch, at)
     return None
+
+
+def _bust(desk: Desk, as_filled: Order, batch: bytes, at: int) -> Report:
+    """Of an order that has ended since, no more is kept than how it stood after that fill."""
+    live = desk.orders.get(as_filled.ref)
+    order = live or as_filled
+    qty, price = int32(batch, at + QTY), int32(batch, at + PRICE)
+    trade = {20: 1, 19: desk.broken_report, 32: qty, 31: dollars(price)}
+    totals = {14: order.filled - qty, 6: _average(order.notional - qty * price, order.filled - qty)}
+    report = plain_report(desk, order, status_of(order) if live or not order.leaves else _DONE)
+    letter = break_letter(int32(batch, at + events.REASON))
+    return report | trade | totals | {151: live.leaves if live else 0, 58: letter}
 
 
 def plain_report(desk: Desk, order: Order, status: str) -> Report:

@@ -2,7 +2,7 @@ import pytest
 from support.order_entry import TWO_ACCOUNTS, Fix, Ouch42
 
 from crossbook.core.commands import Order
-from crossbook.core.operations import Away, Break
+from crossbook.core.operations import Away, Break, MassCancel
 
 AWAY = Away(venue="ARCA", symbol="ZVZZT", bid="9.90", ask="10.10")
 
@@ -199,6 +199,19 @@ def test_a_broken_trade_names_its_execution(client):
     execution = client.last[1][17]
     client.rig.submit(Break(match=1))
     assert client.replies("11 20 19 32 14") == [f"11=A 20=1 19={execution} 32=100 14=0"]
+
+
+def test_a_broken_trade_says_how_its_order_stands_now(client):
+    client.order("11=A 44=10 38=500")
+    for _ in range(2):
+        client.rig.submit(contra("sell", 100))
+    client.replies("11")
+    client.rig.submit(Break(match=1))
+    assert client.replies("20 39 151 14") == ["20=1 39=1 151=300 14=100"]
+    client.rig.submit(MassCancel())
+    client.replies("11")
+    client.rig.submit(Break(match=2))
+    assert client.replies("20 39 151") == ["20=1 39=3 151=0"]
 
 
 def test_purge(open_rig):
