@@ -256,9 +256,14 @@ def _resolve(data_dir: Path, venue: str, method: Any) -> None:
 
 
 def _ask(data_dir: Path, query: str, **arguments: str) -> Any:
+    from ..core.errors import CrossbookError
+    from ..transport.requests import UnknownQueryError
     from ..venue.live.control import Control
 
-    return Control(data_dir).query(query, **arguments)
+    try:
+        return Control(data_dir).query(query, **arguments)
+    except UnknownQueryError:
+        raise CrossbookError(f"no router is running in {data_dir}; ask a remote one by its own --data-dir") from None
 
 
 def _submit(data_dir: Path, action: "Command", done: str) -> None:

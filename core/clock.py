@@ -71,7 +71,7 @@ def parse_time(value: str | dt.datetime | dt.time, today: int) -> int:
         return today - today % DAY + from_time(value)
     if isinstance(value, dt.datetime):
         return _in_range(from_datetime(value), value)
-    text = " ".join(value.upper().split())
+    text = " ".join(value.upper().split()) if isinstance(value, str) else ""
     found = _TIME.search(text)
     if not found:
         raise InputError(f"expected an Eastern time such as 09:30:00.25 or 2026-01-05 09:30, got {value!r}")

@@ -24,6 +24,9 @@ Moment = str | dt.datetime | dt.time
 class Exchange(Trading, QuickCalls):
     """The engine of a live venue, on a clock that only the caller moves. A symbol is listed on first use.
 
+    `buy` and `sell` take a symbol, a size, a price, an id and any other field of `commands.Order`. `cancel` and
+    `replace` take an id. Each returns the events that it caused; `Trading` describes them in full.
+
     Args:
         config: A TOML settings file.
         market: Whose rules apply, if not those that the settings name.
@@ -46,6 +49,13 @@ class Exchange(Trading, QuickCalls):
 
     if not TYPE_CHECKING:  # a checker keeps the signatures of `Trading`
         buy, sell, cancel, replace = QuickCalls.buy, QuickCalls.sell, QuickCalls.cancel, QuickCalls.replace
+
+        def __init_subclass__(cls, **keywords: object) -> None:
+            """A subclass with a `submit` of its own sees every command."""
+            super().__init_subclass__(**keywords)
+            for name in ("buy", "sell", "cancel", "replace"):
+                if cls.submit is not Exchange.submit and getattr(cls, name) is getattr(QuickCalls, name):
+                    setattr(cls, name, getattr(Trading, name))
 
     @property
     def now(self) -> dt.datetime:

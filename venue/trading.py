@@ -23,7 +23,9 @@ class Trading(ABC):
         self, symbol: str, qty: int, price: Amount | None = None, id: str | None = None, **terms: Any
     ) -> list[Event]:
         """`terms` are the other fields of `Order`, such as `tif="ioc"`."""
-        return self.submit(_order(id=id, symbol=symbol, side="buy", qty=qty, price=price, **terms))
+        if terms.setdefault("side", "buy") != "buy":
+            raise InputError("a purchase's side is buy; use `sell` for a sale")
+        return self.submit(_order(id=id, symbol=symbol, qty=qty, price=price, **terms))
 
     def sell(
         self, symbol: str, qty: int, price: Amount | None = None, id: str | None = None, **terms: Any
@@ -34,6 +36,7 @@ class Trading(ABC):
         return self.submit(_order(id=id, symbol=symbol, qty=qty, price=price, **terms))
 
     def cancel(self, id: str) -> list[Event]:
+        """Cancels all that is left of an order."""
         return self.submit(Cancel(id=id))
 
     def reduce(self, id: str, qty: int) -> list[Event]:
@@ -47,6 +50,7 @@ class Trading(ABC):
         return self.submit(Replace(id=id, new_id=new_id, qty=qty, price=price))
 
     def book(self, symbol: str) -> Book:
+        """The bids and asks in execution order, and the orders that wait off the book."""
         *others, answer = self.submit(ShowBook(symbol=symbol))
         self._put_back(others)
         if not isinstance(answer, Book):

@@ -71,6 +71,8 @@ def test_an_id_is_taken_only_while_its_order_lives():
         (lambda exchange: exchange.buy("XYZ", 100, "10", colour="red"), "colour"),
         (lambda exchange: exchange.submit(commands.Halt(symbol="XYZ", reason="whim")), "whim"),
         (lambda exchange: exchange.submit(commands.CorporateAction(symbol="XYZ", split="half")), "such as 3:2"),
+        (lambda exchange: exchange.buy("XYZ", 100, "10", side="short"), "side is buy"),
+        (lambda exchange: exchange.advance_to(5), "expected an Eastern time"),
         (lambda exchange: exchange.advance(1e20), "outside its range"),
         (lambda exchange: exchange.book("NOT A SYMBOL"), "not listed"),
     ],
@@ -101,6 +103,22 @@ def test_a_subclass_may_override_a_call():
             return super().buy(symbol, 2 * qty, *rest, **terms)
 
     assert Doubling().buy("XYZ", 100, "10", tif="gtc", type="hidden")[-1].qty == 200
+
+
+def test_a_subclass_that_overrides_submit_sees_every_command():
+    seen = []
+
+    class Watching(Exchange):
+        def submit(self, command):
+            seen.append(command)
+            return super().submit(command)
+
+    exchange = Watching()
+    exchange.buy("XYZ", 100, "10", "A")
+    exchange.sell("XYZ", 100, "11", tif="ioc")
+    exchange.replace("A", 50)
+    exchange.cancel("A")
+    assert kinds(seen) == ["Order", "Order", "Replace", "Cancel"]
 
 
 def test_a_closed_exchange_says_so():

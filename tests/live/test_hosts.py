@@ -72,6 +72,8 @@ def test_a_shard_and_the_router_join_over_tcp_and_outlast_a_cut_link(tmp_path):
         assert venue.status()["state"] == "waiting for shard-1"
         shard.run("shard", "1", *join, key)
         router.run("router", *join, key)
+        assert "holds only a remote shard or router" in shard.run("book", "ZVZZT", check=False).stderr
+        assert "no router is running in" in venue.run("venues", check=False).stderr
 
         trader = Trader(venue)
         trader.order("first", "B", 100, "ZVZZT", 990)

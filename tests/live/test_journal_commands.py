@@ -95,6 +95,7 @@ def test_prune_archives_what_no_snapshot_needs(venue, tmp_path):
     assert list((tmp_path / "archive").iterdir())
     replayed = json.loads(run(venue, "journal", "replay", "--json"))
     assert (replayed["from_seq"] > 0, replayed["digest"]) == (True, digest)
+    assert "in what is left of the journal" in run(venue, "explain", "e", status=2)
 
 
 def test_a_directory_with_no_journal_is_named(tmp_path):

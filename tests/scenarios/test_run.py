@@ -134,6 +134,7 @@ def test_a_date_column_moves_to_the_next_day(run):
     times = [each["time"][:16] for each in events_of(run(rows, "--format", "jsonl")) if each["event"] == "accepted"]
     assert times == ["2026-01-06T11:00", "2026-01-07T10:00"]
     assert "line 3, column time: a row on a new date needs a time" in run(rows.replace("10:00", "")).stderr
+    assert "on another day than the column date" in run(rows.replace("10:00", "2026-01-08 10:00")).stderr
     assert "line 3, column date: expected a date" in run(rows.replace("2026-01-07", "soon")).stderr
 
 

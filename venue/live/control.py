@@ -47,6 +47,9 @@ class Control:
                 return ask(self._data.control(role), name, arguments, self._timeout)
             except (FileNotFoundError, NotADirectoryError, ConnectionRefusedError, BlockingIOError):
                 self._require_venue()
+                if role == "sequencer" and self._is_remote_part():
+                    cause = "holds only a remote shard or router; use the data directory of the venue itself"
+                    raise CrossbookError(f"{self._data.path} {cause}") from None
                 if time.monotonic() > deadline:
                     raise CrossbookError(f"the {role} in {self._data.path} is not answering") from None
                 time.sleep(_RETRY_SECONDS)
@@ -82,6 +85,12 @@ class Control:
         while self._data.is_in_use():
             time.sleep(_RETRY_SECONDS)
         await_exit(supervisor)  # the kernel frees its lock a moment before it has ended
+
+    def _is_remote_part(self) -> bool:
+        try:
+            return not ask(self._data.control("supervisor"), "status", {}, self._timeout)["endpoints"]
+        except OSError:
+            return False
 
     def _require_venue(self) -> None:
         if not self._data.is_in_use():

@@ -51,6 +51,8 @@ def read_scenario(path: Path) -> Scenario:
             day = _day(where, str(cells.values["date"]))
         if "time" in cells.values:
             time = _time(where, str(cells.values["time"]), day, None if start is None else now)
+            if "date" in cells.values and time // DAY != day // DAY:
+                raise InputError(f"{where}, column time: it is on another day than the column date")
             now = day = time
         elif day // DAY != now // DAY:
             if start is not None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
@@ -130,7 +131,9 @@ class Audit:
         batches = (batch for batch, _ in self.batches(directory, seq))
         for batch in batches:
             if name in batch:
-                return explain(chain([batch], batches), order_id, shard, directory)
+                with suppress(InputError):  # the id was only part of something else
+                    return explain(chain([batch], batches), order_id, shard, directory)
+                break
             shard.process(batch)
         raise InputError(f"no order has the id {order_id!r}" + (" in what is left of the journal" if seq else ""))
 
