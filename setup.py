@@ -12,8 +12,9 @@ PACKAGE = Path("src/crossbook")
 #: Small functions on the way of every order, which the C compiler would stop inlining in a file of this size.
 INLINED = re.compile(
     r"""CPyDef_(
-        records___(size_of|kind_of|u?int\d+|head|pair|padded|pad|copy_words) | keys___\w+ | price___\w+_tick
-      | \w+Writer____(start|header|stamp|write_order) | \w+EventWriter___(accepted|add|posted|remove|cancelled)
+        records___(size_of|kind_of|u?int\d+|head|pair|padded|pad|copy_words|write_start) | keys___\w+
+      | price___\w+_tick | \w+Writer____(start|stamp|write_order)
+      | \w+EventWriter___(accepted|add|posted|remove|cancelled)
       | \w+___Order___(sign|whole|is_immediate|display_key|displayed_qty|renewed)
       | \w+__Order_(setup|____init__) | \w+___Book___(own|contra|opposite|ladder|stamp|needs_settling)
       | \w+___OrderTable___(find|expect_chain|add|remove|take_spare) | ref_table___RefTable___(get|expect|_link)
@@ -39,10 +40,13 @@ PREFETCH = re.compile(
     CPy_DECREF(?:_NO_IMM)?\((?P=thing)\);""",
     re.VERBOSE,
 )
-#: What the other functions of `core.prefetch` count from.
-ADDRESSES = {
-    "CPyDef_prefetch___prefetch_word": "cpy_r_words.items",
-    "CPyDef_prefetch___prefetch_byte": "PyBytes_AS_STRING(cpy_r_data)",
+#: What these functions do before their Python bodies.
+OPENINGS = {
+    "CPyDef_prefetch___prefetch_word": "__builtin_prefetch(cpy_r_words.items + cpy_r_index);",
+    "CPyDef_prefetch___prefetch_byte": "__builtin_prefetch(PyBytes_AS_STRING(cpy_r_data) + cpy_r_index);",
+    "CPyDef_records___write_start": (
+        "if (likely(write_five(cpy_r_out, cpy_r_first, cpy_r_seq, cpy_r_time, cpy_r_ref, cpy_r_amounts))) return 1;"
+    ),
 }
 DEALLOCATOR = re.compile(r"(?ms)^\w+_dealloc\(\w+ \*self\)\n\{$.*?^\}$")
 PROLOGUE = """
@@ -62,6 +66,17 @@ static inline __attribute__((always_inline)) char write_word(PyObject *object, i
     return CPY_NONE;
 }
 #define CPyBytesWriter_WriteI64LE write_word
+
+static inline __attribute__((always_inline)) bool write_five(PyObject *object, Word a, Word b, Word c, Word d, Word e) {
+    BytesWriterObject *writer = (BytesWriterObject *)object;
+    if (unlikely(writer->len + 40 > writer->capacity)) return false;
+    Word *words = (Word *)(writer->buf + writer->len);
+    words[0] = a, words[1] = b, words[2] = c, words[3] = d, words[4] = e;
+    writer->len += 40;
+    return true;
+}
+#else
+#define write_five(...) false
 #endif
 """
 FLAGS = [
@@ -100,8 +115,8 @@ def add_hints(source: Path) -> None:
 
 def hinted(definition: re.Match[str]) -> str:
     line, name = definition[0], definition[1]
-    if name in ADDRESSES:
-        line += f" __builtin_prefetch({ADDRESSES[name]} + cpy_r_index);"
+    if name in OPENINGS:
+        line += f" {OPENINGS[name]}"
     if INLINED.fullmatch(name):
         return f"inline __attribute__((always_inline)) {line}"
     return f'__attribute__((optimize("O0"))) {line}' if GLUE.fullmatch(name) else line

@@ -1,6 +1,6 @@
 """Encodes events."""
 
-from typing import final
+from typing import Final, final
 
 from librt.strings import BytesWriter, write_i64_le
 from mypy_extensions import i64
@@ -9,7 +9,20 @@ from . import event_layout as layout
 from .command_layout import BODY
 from .documents import encode_document
 from .events import Event
-from .records import AUX, HEADER_SIZE, SESSION, copy_words, head, padded, pair, size_of, uint8, uint16, write_padded
+from .records import (
+    AUX,
+    HEADER_SIZE,
+    SESSION,
+    copy_words,
+    head,
+    padded,
+    pair,
+    size_of,
+    uint8,
+    uint16,
+    write_padded,
+    write_start,
+)
 
 
 @final
@@ -21,7 +34,7 @@ class EventWriter:
         self.time: i64 = 0
         self.locate: i64 = 0
         self.match: i64 = 0  # of the last trade; merging several shards renumbers them
-        self._out = BytesWriter()
+        self._out: Final = BytesWriter()
 
     def take(self) -> bytes:
         batch = self._out.getvalue()
@@ -174,19 +187,13 @@ class EventWriter:
 
     def echo(self, kind: i64, batch: bytes, at: i64) -> None:
         """Repeats a command as an event of the given kind."""
-        size = size_of(batch, at)
-        out = self._header(size, kind, uint8(batch, at + AUX), uint16(batch, at + SESSION))
+        out, size = self._out, size_of(batch, at)
+        write_i64_le(out, head(size, kind, uint8(batch, at + AUX), self.locate, uint16(batch, at + SESSION)))
+        write_i64_le(out, self.seq)
+        write_i64_le(out, self.time)
         copy_words(out, batch, at + HEADER_SIZE, at + size)
 
     def _start(self, size: i64, kind: i64, aux: i64, session: i64, ref: i64, price: i64, qty: i64) -> BytesWriter:
-        out = self._header(size, kind, aux, session)
-        write_i64_le(out, ref)
-        write_i64_le(out, pair(price, qty))
-        return out
-
-    def _header(self, size: i64, kind: i64, aux: i64, session: i64) -> BytesWriter:
         out = self._out
-        write_i64_le(out, head(size, kind, aux, self.locate, session))
-        write_i64_le(out, self.seq)
-        write_i64_le(out, self.time)
+        write_start(out, head(size, kind, aux, self.locate, session), self.seq, self.time, ref, pair(price, qty))
         return out

@@ -96,6 +96,15 @@ def padded(size: i64) -> i64:
     return (size + 7) & ~7
 
 
+def write_start(out: BytesWriter, first: i64, seq: i64, time: i64, ref: i64, amounts: i64) -> None:
+    """The five words that most records begin with. The build makes it look for room only once."""
+    write_i64_le(out, first)
+    write_i64_le(out, seq)
+    write_i64_le(out, time)
+    write_i64_le(out, ref)
+    write_i64_le(out, amounts)
+
+
 def write_padded(out: BytesWriter, data: bytes) -> None:
     out.write(data)
     pad(out)

@@ -4,6 +4,7 @@ from hashlib import blake2b
 from heapq import heappush
 from typing import Final, final
 
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from ..core.clock import format_time
@@ -68,21 +69,21 @@ class Side(Ladder):
 class Book:
     def __init__(self, context: Context, locate: i64, security: Security) -> None:
         # What every order touches comes first, to share cache lines.
-        self.out = context.out
-        self.orders = context.orders
+        self.out: Final = context.out
+        self.orders: Final = context.orders
         self.locate = locate
-        self.bids = Side(1)
-        self.asks = Side(-1)
+        self.bids: Final = Side(1)
+        self.asks: Final = Side(-1)
+        self.sides: Final = vec[Side]([self.bids, self.asks])
         self.stamps: i64 = 0
         self.trading = context.phase != CLOSED  # open and not halted
         self.overnight = False  # market data holds no orders between one day and the next
         self.short_test = False
         self.unsettled = False  # says to look for work for `settling`
         self.indicator_is_current = False
-        self.context = context
+        self.context: Final = context
         self.security = security
         self.round_lot: i64 = security.round_lot
-        self.sides = [self.bids, self.asks]
         #: Orders that are alive but off the book, by reference.
         self.held: dict[int, Order] = {}
         self.away: dict[int, Order] = {}
@@ -119,16 +120,16 @@ class Book:
         self.indicator: Imbalance | None = None
 
     def own(self, order: Order) -> Side:
-        return self.bids if order.side == BUY else self.asks
+        return self.sides[i64(order.side != BUY)]
 
     def contra(self, order: Order) -> Side:
-        return self.asks if order.side == BUY else self.bids
+        return self.sides[i64(order.side == BUY)]
 
     def opposite(self, side: Side) -> Side:
         return self.asks if side.sign > 0 else self.bids
 
     def ladder(self, order: Order) -> Ladder:
-        side = self.bids if order.side == BUY else self.asks
+        side = self.own(order)
         return side.supplemental if order.type == SUPPLEMENTAL else side
 
     def needs_settling(self) -> bool:

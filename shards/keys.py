@@ -2,6 +2,8 @@
 
 A buy's key is its price, and a sell's key is its price negated. On either side a higher key is more
 aggressive, `min` applies a limit, and two opposite keys can trade when their sum is not negative.
+
+No processor can predict an order's side, so the way of a plain order calculates with it and does not test it.
 """
 
 from typing import Final
@@ -18,7 +20,7 @@ NO_QUOTE: Final = -(1 << 40)
 
 def price_of(key: i64) -> i64:
     """0 for UNBOUNDED and NO_QUOTE."""
-    price = key if key > 0 else -key
+    price = key * (key >> 63 | 1)  # times its sign
     return price if price <= MAX_PRICE else i64(0)
 
 

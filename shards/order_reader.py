@@ -49,7 +49,7 @@ def read_successor(old: Order, batch: bytes, at: i64, spare: Order | None = None
 def limit_key(side: i64, price: i64) -> i64:
     if price <= 0:
         return BAD_KEY if price else UNBOUNDED
-    return price if side == codes.BUY else -price
+    return price * (1 - 2 * i64(side != codes.BUY))
 
 
 def _new_order(spare: Order | None, ref: i64, side: i64, qty: i64, limit: i64) -> Order:

@@ -60,14 +60,14 @@ def publish(book: Book, entry: Order) -> None:
     entry.shown_ref = book.derived_ref() if order.flags & WAS_SHOWN else order.ref
     order.flags |= WAS_SHOWN
     attribution = order.mpid if order.flags & ATTRIBUTABLE else i64(0)
-    book.out.add(0 if entry.side == BUY else 1, entry.shown_ref, price_of(entry.display), entry.qty, attribution)
+    book.out.add(i64(entry.side != BUY), entry.shown_ref, price_of(entry.display), entry.qty, attribution)
 
 
 def retract(book: Book, entry: Order, qty: i64) -> None:
     """Takes shares of an entry out of market data."""
     if entry.shown_ref:
         leaves = entry.qty - qty
-        book.out.remove(0 if entry.side == BUY else 1, entry.shown_ref, price_of(entry.display), qty, leaves)
+        book.out.remove(i64(entry.side != BUY), entry.shown_ref, price_of(entry.display), qty, leaves)
         if not leaves:
             entry.shown_ref = 0
 

@@ -2,7 +2,7 @@
 
 from heapq import heappop
 from importlib import import_module
-from typing import final
+from typing import Final, final
 
 from librt.vecs import append, vec
 from mypy_extensions import i64
@@ -33,7 +33,7 @@ class Shard:
 
     def __init__(self, speaker: bool = True) -> None:
         self.context = Context(speaker)
-        self.out = self.context.out
+        self.out: Final = self.context.out
         self.market: Market = Nasdaq(self.context)
         self.has_express = True  # the older markets have none
         self.books = vec[Book | None]([None])  # by locate
