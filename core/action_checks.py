@@ -1,5 +1,7 @@
 """Checks an action at the door, so that nothing in the log can trouble a shard."""
 
+from numbers import Integral
+
 import msgspec
 
 from . import reasons
@@ -64,6 +66,8 @@ def refusal_of(action: Command) -> tuple[int, str]:
 def _tidied(name: str, value: object) -> object:
     if isinstance(value, float):
         return float(to_decimal(value))
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return int(value)  # such as NumPy's
     if isinstance(value, str) and len(value) > _MAX_TEXT:
         raise InputError(f"{name} is longer than {_MAX_TEXT} characters")
     return value.upper() if isinstance(value, str) and name in _CAPITALS else value

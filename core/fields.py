@@ -4,6 +4,7 @@ A value of the wrong kind raises `InputError`. A number that is merely out of ra
 range, so that the shard rejects it by its rule.
 """
 
+from contextlib import suppress
 from hashlib import blake2b
 from operator import index
 from typing import Any, Final
@@ -47,13 +48,17 @@ def choice(field: str, value: Any, choices: dict[str, int]) -> i64:
 
 
 def shares(field: str, value: Any) -> i64:
-    if not isinstance(value, int):
-        try:
-            value = int(value) if isinstance(value, float) and value.is_integer() else index(value)
-        except TypeError:
-            raise InputError(f"{field} is a whole number of shares, got {value!r}") from None
-    number: int = value
+    number: int = value if type(value) is int else _whole_number(field, value)
     return -2 if number < 0 else min(number, _LARGEST)
+
+
+def _whole_number(field: str, value: Any) -> int:
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    if not isinstance(value, bool):
+        with suppress(TypeError):
+            return index(value)
+    raise InputError(f"{field} is a whole number of shares, got {value!r}")
 
 
 def optional_shares(field: str, value: Any) -> i64:
@@ -68,7 +73,7 @@ def price(value: Any) -> i64:
         if units and float(units) / DOLLAR == amount:
             return units
     try:
-        known = _PRICES.get(value)
+        known = None if isinstance(value, bool) else _PRICES.get(value)  # True would pass for 1
     except TypeError:
         known = None
     if known is None:

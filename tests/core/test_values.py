@@ -37,6 +37,14 @@ def test_what_is_no_number_is_an_error(value):
         to_price(value)
 
 
+def test_true_is_not_taken_for_one():
+    assert fields.price(1) == 10_000
+    with pytest.raises(InputError, match="expected an amount"):
+        fields.price(True)
+    with pytest.raises(InputError, match="qty is a whole number of shares, got True"):
+        fields.shares("qty", True)
+
+
 def test_prices_print_in_cents_unless_they_need_more():
     assert [str(dollars(price)) for price in (100_000, 100_050, 1234)] == ["10.00", "10.005", "0.1234"]
 

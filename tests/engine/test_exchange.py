@@ -38,6 +38,19 @@ def test_the_short_calls_and_the_commands_do_the_same():
     assert short.book("XYZ").bids == ()
 
 
+def test_numbers_may_come_from_numpy():
+    numpy = pytest.importorskip("numpy")
+
+    def trade(shares, price):
+        with Exchange() as exchange:
+            away = commands.Away(venue="ARCA", symbol="XYZ", ask=price(10.01), ask_qty=shares(300))
+            return exchange.submit(away) + exchange.buy("XYZ", shares(200), price(10.01), route="SCAN")
+
+    happened = trade(numpy.int64, numpy.float64)
+    assert happened == trade(int, float)
+    assert (happened[-1].venue, happened[-1].qty) == ("ARCA", 200)
+
+
 def test_the_clock_moves_only_when_told_and_never_back():
     exchange = Exchange(start="2026-01-06 15:59")
     exchange.buy("XYZ", 100, "10.00", "D", tif="mday")
