@@ -11,10 +11,14 @@ from .documents import encode_document
 from .events import Event
 from .records import (
     AUX,
-    HEADER_SIZE,
+    PRICE,
+    QTY,
+    REF,
     SESSION,
     copy_words,
     head,
+    int32,
+    int64,
     padded,
     pair,
     size_of,
@@ -187,11 +191,9 @@ class EventWriter:
 
     def echo(self, kind: i64, batch: bytes, at: i64) -> None:
         """Repeats a command as an event of the given kind."""
-        out, size = self._out, size_of(batch, at)
-        write_i64_le(out, head(size, kind, uint8(batch, at + AUX), self.locate, uint16(batch, at + SESSION)))
-        write_i64_le(out, self.seq)
-        write_i64_le(out, self.time)
-        copy_words(out, batch, at + HEADER_SIZE, at + size)
+        size, aux, session = size_of(batch, at), uint8(batch, at + AUX), uint16(batch, at + SESSION)
+        ref, price, qty = int64(batch, at + REF), int32(batch, at + PRICE), int32(batch, at + QTY)
+        copy_words(self._start(size, kind, aux, session, ref, price, qty), batch, at + BODY, at + size)
 
     def _start(self, size: i64, kind: i64, aux: i64, session: i64, ref: i64, price: i64, qty: i64) -> BytesWriter:
         out = self._out

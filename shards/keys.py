@@ -10,12 +10,18 @@ from typing import Final
 
 from mypy_extensions import i64
 
+from ..core.codes import BUY
 from ..core.price import MAX_PRICE, floor_tick
 
 #: The limit of an order that has no price.
 UNBOUNDED: Final = 1 << 40
 #: The best key of an empty side.
 NO_QUOTE: Final = -(1 << 40)
+
+
+def sign_of(side: i64) -> i64:
+    """1 for a buy, and -1 for every kind of sale."""
+    return 1 - 2 * i64(side != BUY)
 
 
 def price_of(key: i64) -> i64:

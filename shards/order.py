@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Final, final
 
 from mypy_extensions import i64, mypyc_attr
 
-from ..core.codes import BUY, HAS_TERMS, MIOC, SIOC
-from .keys import UNBOUNDED
+from ..core.codes import HAS_TERMS, MIOC, SIOC
+from .keys import UNBOUNDED, sign_of
 from .trip import Trip
 
 if TYPE_CHECKING:
@@ -125,7 +125,7 @@ class Order:
         return self
 
     def sign(self) -> i64:
-        return 1 if self.side == BUY else -1
+        return sign_of(self.side)
 
     def is_immediate(self) -> bool:
         return self.tif == SIOC or self.tif == MIOC

@@ -7,7 +7,7 @@ from mypy_extensions import i64
 from ..core import codes
 from ..core import command_layout as layout
 from ..core.records import PRICE, QTY, REF, int32, int64
-from .keys import UNBOUNDED
+from .keys import UNBOUNDED, sign_of
 from .order import ENTRY_FLAGS, Order, Terms
 
 #: The key that stands for a number that is not a price.
@@ -49,7 +49,7 @@ def read_successor(old: Order, batch: bytes, at: i64, spare: Order | None = None
 def limit_key(side: i64, price: i64) -> i64:
     if price <= 0:
         return BAD_KEY if price else UNBOUNDED
-    return price * (1 - 2 * i64(side != codes.BUY))
+    return price * sign_of(side)
 
 
 def _new_order(spare: Order | None, ref: i64, side: i64, qty: i64, limit: i64) -> Order:
